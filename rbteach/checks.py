@@ -1,0 +1,35 @@
+"""Checks of single options. Each returns the value or raises InputError."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from rbteach.errors import InputError, suggest
+
+
+def one_of(option: str, value: object, choices: Collection[str]) -> str:
+    """Require one of the named choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{option}={value!r} is not known.{suggest(value, choices)} Choose from: {', '.join(choices)}.")
+    return value
+
+
+def whole_number(option: str, value: object, low: int, high: float = math.inf) -> int:
+    """Require an integer from `low` to `high`, both included."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        span = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise InputError(f"{option} must be a whole number {span}, not {value!r}.")
+    return int(value)
+
+
+def number(option: str, value: object, low: float = 0.0, high: float = math.inf, *, closed: bool = False) -> float:
+    """Require a finite number between `low` and `high`; the ends count only if `closed`."""
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        result = float(value)
+        if low < result < high or (closed and result in (low, high)):
+            return result
+    if high == math.inf:
+        span = f"of at least {low:g}" if closed else f"above {low:g}"
+    else:
+        span = f"from {low:g} to {high:g}" if closed else f"between {low:g} and {high:g}"
+    raise InputError(f"{option} must be a number {span}, not {value!r}.")

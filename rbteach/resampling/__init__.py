@@ -1,0 +1,1 @@
+"""Resampling schemes, intervals, tests and the jackknife."""

@@ -1,0 +1,54 @@
+"""The rows that a model uses, as checked arrays with their labels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from rbteach.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frame:
+    """What linear and nonlinear models share. Every value is finite and every weight is positive."""
+
+    y: Floats
+    names: tuple[str, ...]  # of the coefficients
+    index: pd.Index  # labels of the rows used
+    weights: Floats | None = None  # inverse variances
+    response: str = "y"
+    formula: str = ""
+    data: pd.DataFrame | None = None  # a private copy of the rows used
+    dropped: pd.Index = field(default_factory=lambda: pd.Index([]))  # labels of the rows left out
+    notes: tuple[str, ...] = ()  # what the user should be warned of, such as rows left out
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModelMatrix(Frame):
+    """A linear model's frame. X has full column rank, and its intercept, if any, comes first."""
+
+    X: Floats
+    intercept: bool
+    continuous: Bools  # which columns are measurements, rather than the intercept or a factor's dummies
+    encode: Callable[[pd.DataFrame], Floats] | None = None  # makes X for new rows
+
+    @classmethod
+    def from_arrays(
+        cls, X: Floats, y: Floats, names: Sequence[str] | None = None, weights: Floats | None = None
+    ) -> "ModelMatrix":
+        """Wrap arrays that are known to be sound, as a simulation's are, without the cost of a formula."""
+        constant = np.all(X == X[0], axis=0)
+        intercept = bool(constant[0] and X[0, 0] == 1)
+        if names is None:
+            names = ["Intercept"] * intercept + [f"x{j + 1}" for j in range(X.shape[1] - intercept)]
+        dummy = np.all((X == 0) | (X == 1), axis=0)
+        return cls(
+            X=X,
+            y=y,
+            names=tuple(names),
+            index=pd.RangeIndex(len(y)),
+            weights=weights,
+            intercept=intercept,
+            continuous=~(constant | dummy),
+        )
