@@ -1,0 +1,95 @@
+"""Running a notebook through papermill, in the interpreter that runs rbteach."""
+
+import subprocess
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+
+from rbteach.errors import InputError
+from rbteach.publishing.cells import INJECTED, WIDGET_VIEW, cleaned, has_tag
+
+
+class NotebookError(RuntimeError):
+    """A cell, or the callback of a widget in it, failed."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Ignores installed kernel specifications: one named python3 may well belong to another environment."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # What the cells print reaches the notebook; the process's own streams would only repeat it.
+        await super().start_kernel(**options, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def execute(
+    notebook: NotebookNode,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    name: str,
+    folder: Path | None = None,
+    progress: bool = False,
+) -> NotebookNode:
+    """Return an executed and cleaned copy of `notebook`, run with `parameters` in `folder`. Nothing is written.
+
+    A failure names `name` and the cell. It is an InputError if that is what the cell raised, else a NotebookError.
+    """
+    try:
+        executed = papermill.execute_notebook(
+            notebook,
+            None,
+            dict(parameters or {}),
+            kernel_name="python3",
+            language="python",
+            progress_bar={"desc": name, "leave": False} if progress else False,
+            kernel_manager_class=_OwnKernel,
+            resources={"metadata": {"path": str(folder or "")}},
+            start_timeout=300,
+        )
+    except papermill.PapermillExecutionError as error:
+        before = notebook.cells[: error.cell_index]
+        injected = bool(parameters) and any(has_tag(cell, "parameters") for cell in before)
+        number = error.cell_index + 1 - injected
+        raise _failure(name, number, error.source, error.ename, error.evalue) from error
+    except DeadKernelError as error:
+        raise NotebookError(f"{name} failed: its kernel died, perhaps for lack of memory.") from error
+    _raise_unnoticed_errors(executed, name)
+    return cleaned(executed)
+
+
+def _raise_unnoticed_errors(executed: NotebookNode, name: str) -> None:
+    """Papermill reports success when a widget's callback raises: the traceback is only in the widget's state."""
+    models = executed.metadata.get("widgets", {}).get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
+    cells = [cell for cell in executed.cells if not has_tag(cell, INJECTED)]
+    for number, cell in enumerate(cells, start=1):
+        for error in _errors(cell.get("outputs", []), models):
+            raise _failure(name, number, cell.source, error["ename"], error["evalue"])
+
+
+def _errors(outputs: list[Any], models: Mapping[str, Any]) -> Iterator[Any]:
+    for output in outputs:
+        if output["output_type"] == "error":
+            yield output
+        elif view := output.get("data", {}).get(WIDGET_VIEW):
+            yield from _errors(list(_widget_outputs(view["model_id"], models)), models)
+
+
+def _widget_outputs(model_id: str, models: Mapping[str, Any]) -> Iterator[Any]:
+    state = models.get(model_id, {}).get("state", {})
+    yield from state.get("outputs", [])
+    for child in state.get("children", []):
+        yield from _widget_outputs(child.removeprefix("IPY_MODEL_"), models)
+
+
+def _failure(name: str, number: int, source: str, kind: str, cause: str) -> Exception:
+    first_line = source.strip().partition("\n")[0]
+    message = f"{name} failed in cell {number}, which begins `{first_line}`:\n{kind}: {cause}"
+    return InputError(message) if kind == InputError.__name__ else NotebookError(message)
