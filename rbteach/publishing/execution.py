@@ -1,33 +1,35 @@
 """Running a notebook through papermill, in the interpreter that runs rbteach."""
 
+import os
 import subprocess
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from rbteach.errors import InputError
-from rbteach.publishing.cells import INJECTED, WIDGET_VIEW, cleaned, has_tag
+from rbteach.publishing.cells import INJECTED, PARAMETERS, WIDGET_VIEW, cleaned, has_tag
+from rbteach.publishing.kernel import OwnKernelSpecs
 
 
 class NotebookError(RuntimeError):
     """A cell, or the callback of a widget in it, failed."""
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Ignores installed kernel specifications: one named python3 may well belong to another environment."""
+class _BatchKernel(AsyncKernelManager):
+    """A kernel that nobody watches: progress bars and notices of compiling would only litter the outputs."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+        super().__init__(kernel_spec_manager=OwnKernelSpecs(), **options)
 
-    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+    async def start_kernel(self, **options: Any) -> None:
         # What the cells print reaches the notebook; the process's own streams would only repeat it.
-        await super().start_kernel(**options, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        options |= {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        await super().start_kernel(**options, env={**os.environ, "RBTEACH_QUIET": "1"})
 
 
 def execute(
@@ -50,13 +52,13 @@ def execute(
             kernel_name="python3",
             language="python",
             progress_bar={"desc": name, "leave": False} if progress else False,
-            kernel_manager_class=_OwnKernel,
+            kernel_manager_class=_BatchKernel,
             resources={"metadata": {"path": str(folder or "")}},
             start_timeout=300,
         )
     except papermill.PapermillExecutionError as error:
         before = notebook.cells[: error.cell_index]
-        injected = bool(parameters) and any(has_tag(cell, "parameters") for cell in before)
+        injected = bool(parameters) and any(has_tag(cell, PARAMETERS) for cell in before)
         number = error.cell_index + 1 - injected
         raise _failure(name, number, error.source, error.ename, error.evalue) from error
     except DeadKernelError as error:

@@ -1,0 +1,22 @@
+# The same as ../environment.yml, which this folder hides from Binder. postBuild installs rbteach itself.
+name: rbteach
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - click
+  - formulaic
+  - ipywidgets
+  - joblib
+  - jupyterlab
+  - matplotlib
+  - nbconvert
+  - nbval
+  - numba
+  - numpy
+  - pandas
+  - papermill
+  - scipy
+  - seaborn
+  - tqdm
+  - pip

@@ -1,0 +1,24 @@
+# conda env create -f environment.yml && conda activate rbteach && rbteach lab
+name: rbteach
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - click
+  - formulaic
+  - ipywidgets
+  - joblib
+  - jupyterlab
+  - matplotlib
+  - nbconvert
+  - nbval
+  - numba
+  - numpy
+  - pandas
+  - papermill
+  - scipy
+  - seaborn
+  - tqdm
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,64 @@
+"""`rbteach lab` and `rbteach run`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+
+@click.command(short_help="Open the course in JupyterLab.")
+@click.argument("folder", metavar="[DIR]", required=False, type=click.Path(file_okay=False, path_type=Path))
+@click.option("--student", is_flag=True, help="Leave the solutions out of the copies.")
+@click.option("--copy-only", is_flag=True, help="Make the copies, and do not start JupyterLab.")
+@click.option("--no-browser", is_flag=True, help="Print JupyterLab's address, and do not open a browser.")
+@click.option("--port", type=click.IntRange(1, 65535), help="JupyterLab's port.  [default: 8888, or the next free one]")
+def lab(folder: Path | None, student: bool, copy_only: bool, no_browser: bool, port: int | None) -> None:
+    """Copy the notebooks into DIR, and open them in JupyterLab.
+
+    DIR is rbteach-course, or rbteach-student with --student. A notebook that is already there is never overwritten:
+    delete it to get a fresh copy.
+    """
+    from rbteach.publishing.course import hand_out
+
+    folder = folder or Path("rbteach-student" if student else "rbteach-course")
+    copied, kept = hand_out(folder, student=student)
+    click.echo(f"The course is in {folder}. Notebooks copied: {len(copied)}. Kept as they were: {len(kept)}.", err=True)
+    if student and kept:
+        click.echo("Solutions are not removed from the notebooks that were kept.", err=True)
+    if not copy_only:
+        from rbteach.publishing.lab import serve
+
+        serve(folder, port=port, browser=not no_browser)
+
+
+@click.command(short_help="Execute a notebook, or the whole course, into .ipynb and .html.")
+@click.argument("notebook")
+@click.option("-p", "--parameter", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set one parameter.")
+@click.option(
+    "-f",
+    "--parameters-file",
+    "files",
+    multiple=True,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A YAML file of parameters. A later file overrides an earlier one, and -p overrides them all.",
+)
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write to.")
+def run(notebook: str, pairs: tuple[tuple[str, str], ...], files: tuple[Path, ...], out: Path) -> None:
+    """Execute NOTEBOOK through papermill, and write it with its results as .ipynb and .html.
+
+    NOTEBOOK is a lesson's name or number, the path of a notebook, or `all` for a site of every lesson with an index.
+    """
+    from rbteach.publishing import course, parameters, site
+    from rbteach.publishing.execution import NotebookError
+
+    given = {name: value for file in files for name, value in parameters.read_file(file).items()} | dict(pairs)
+    progress = sys.stderr.isatty()
+    if notebook == "all":
+        written = site.run_course(course.lessons(), given, out, progress=progress)
+    else:
+        written = site.run(course.find(notebook), given, out, progress=progress)
+    try:
+        for path in written:
+            click.echo(path)
+    except NotebookError as error:
+        raise click.ClickException(str(error)) from error

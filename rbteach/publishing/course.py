@@ -1,0 +1,45 @@
+"""The shipped lessons: finding them, and giving a learner copies."""
+
+from pathlib import Path
+
+from rbteach.errors import InputError, suggest
+from rbteach.publishing import cells
+from rbteach.publishing.files import write_all
+from rbteach.resources import NOTEBOOKS
+
+
+def shipped() -> list[Path]:
+    """The lessons in order, then the report."""
+    return sorted(NOTEBOOKS.glob("*.ipynb"))
+
+
+def lessons() -> list[Path]:
+    return [path for path in shipped() if is_lesson(path)]
+
+
+def is_lesson(path: Path) -> bool:
+    """Whether `path` is named as one of the course's lessons, as a learner's copy is too."""
+    return path.name[:2].isdigit() and (NOTEBOOKS / path.name).is_file()
+
+
+def find(name: str) -> Path:
+    """The notebook at the path `name`, or else the shipped one of that name or number."""
+    if Path(name).is_file():
+        return Path(name)
+    names = {path.stem: path for path in shipped()}
+    for stem, path in names.items():
+        if name in (stem, path.name) or (name.isdigit() and stem.startswith(f"{name:0>2}_")):
+            return path
+    raise InputError(
+        f"There is no notebook {name!r}.{suggest(name, names)} Give a file, 'all', or one of: {', '.join(names)}."
+    )
+
+
+def hand_out(folder: Path, *, student: bool) -> tuple[list[str], list[str]]:
+    """Copy into `folder` the notebooks that it lacks. Return the names copied, and the names that were there."""
+    missing = [path for path in shipped() if not (folder / path.name).exists()]
+    if missing:
+        notebooks = {path.name: cells.read(path) for path in missing}
+        copies = {name: cells.without_solutions(master) if student else master for name, master in notebooks.items()}
+        write_all(folder, {name: cells.as_text(notebook) for name, notebook in copies.items()})
+    return [path.name for path in missing], [path.name for path in shipped() if path not in missing]
