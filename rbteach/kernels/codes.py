@@ -1,0 +1,8 @@
+"""How a kernel's fit ended, and the tolerances that kernels share."""
+
+OK, EXACT, NOT_CONVERGED, SINGULAR, FAILED = range(5)
+
+# A column depends on the earlier ones if less than this share of its sum of squares is left after removing them,
+# or if what is left is rounding noise on columns of typical size 1.
+PIVOT_SHARE = 1e-11
+PIVOT_FLOOR = 1e-24

@@ -1,0 +1,81 @@
+"""Decorators that compile a function on first use, cache it on disk and say that this is happening."""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing: their callers pass work arrays in. That spares both compile time and reference counting.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def _sources(module: str) -> set[str]:
+    """Return the text of a kernel module and of every kernel module that it uses."""
+    text = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    used = re.findall(r"^from rbteach\.kernels\.(\w+) import", text, flags=re.MULTILINE)
+    return {text}.union(*map(_sources, used))
+
+
+@cache
+def _cache_folder(module: str) -> str | None:
+    """Return a writable folder named after the sources, since numba misses edits to helpers in other files."""
+    digest = hashlib.sha256("".join(sorted(_sources(module))).encode()).hexdigest()[:12]
+    for root in (numba.config.CACHE_DIR, platformdirs.user_cache_dir("rbteach")):  # type: ignore[attr-defined]
+        if root:
+            try:
+                folder = Path(root, f"{module}-{digest}")
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return str(folder)
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. With no writable folder it is compiled again in each process."""
+    folder = _cache_folder(function.__module__.rpartition(".")[2])
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _Notice(event.Listener):
+    """Explains the wait, once in a process."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        module = event.data["dispatcher"].py_func.__module__ or ""
+        if not self.said and module.startswith("rbteach.") and not os.environ.get("RBTEACH_QUIET"):
+            self.said = True
+            print(
+                "rbteach is compiling this estimator for your processor. That takes a few seconds, the first time only.",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    def on_end(self, event: Any) -> None:
+        """Say nothing more."""
+
+
+event.register("numba:compile", _Notice())  # type: ignore[no-untyped-call]

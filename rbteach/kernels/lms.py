@@ -1,0 +1,146 @@
+"""Least median of squares: rank exact fits by their narrowest band of h rows, then narrow the best bands further."""
+
+import math
+
+import numpy as np
+
+from rbteach.kernels.compiler import helper, kernel
+from rbteach.kernels.lanes import Workspace, gather, lane_residuals, scatter, sort_lanes, workspace
+from rbteach.kernels.rows import keep_smallest, real_rows, residuals
+from rbteach.kernels.simd import (
+    LANES,
+    Array,
+    absolute,
+    aligned,
+    fma,
+    highest,
+    less_product,
+    load,
+    maximum,
+    padded,
+    spread,
+    store,
+    where_le,
+)
+from rbteach.kernels.simplex import coordinates, exchange, reset
+
+
+def screen_lms(data: Array, n: int, starts: Array, h: int, constant: bool) -> Array:
+    """Return the h-th smallest |r| of (B, S, p) starts. If column 0 is `constant`, adjust its coefficient first."""
+    scores = np.empty((len(data), padded(starts.shape[1])))
+    _screen_lms(data, n, starts, h, constant, scores, workspace(data, n, grams=False))
+    return scores
+
+
+@kernel
+def _screen_lms(batch: Array, n: int, starts: Array, h: int, constant: bool, scores: Array, work: Workspace) -> None:
+    beta, r, ordered = work.beta, work.r, work.ordered
+    for b in range(len(batch)):
+        for first in range(0, starts.shape[1], LANES):
+            gather(starts[b], first, beta)
+            lane_residuals(batch[b], n, beta, r)
+            sort_lanes(r, constant, ordered, work.network)
+            half = load(ordered, h - 1)
+            if constant:
+                width, bottom = spread(math.inf), spread(0.0)
+                for i in range(n - h + 1):
+                    span = load(ordered, i + h - 1) - load(ordered, i)
+                    width, bottom = where_le(span, width, span, width), where_le(span, width, load(ordered, i), bottom)
+                half = width * 0.5
+                store(beta, 0, load(beta, 0) + (bottom + half) / batch[b, 0, 0])
+                scatter(beta, first, starts[b])
+            store(scores, (b, first), half)
+
+
+def polish_lms(data: Array, n: int, candidates: Array, h: int) -> Array:
+    """Replace (B, K, p) candidates by minimax fits to their h best rows while that helps. Return the h-th r²."""
+    size = candidates.shape[2] + 1
+    scores = np.full(candidates.shape[:2], np.nan)
+    work = aligned(4, data.shape[2])
+    real_rows(n, work[3])
+    _polish_lms(data, candidates, h, scores, work, aligned(size, padded(size)), aligned(5, padded(size)))
+    return scores
+
+
+@helper
+def _worst_row(data: Array, r: Array, kept: Array, move: Array, moved: Array) -> int:
+    """Set moved = r - X move on the kept rows and 0 on the others, and return the row where it is largest."""
+    largest = spread(0.0)
+    for i in range(0, len(r), LANES):
+        value = load(r, i)
+        for j in range(len(data) - 1):
+            value = less_product(value, load(data, (j, i)), move[j])
+        value *= load(kept, i)
+        store(moved, i, value)
+        largest = maximum(absolute(value), largest)
+    worst = highest(largest)
+    for i in range(len(r)):
+        if abs(moved[i]) == worst:
+            return i
+    return 0
+
+
+@helper
+def _minimax(data: Array, r: Array, kept: Array, limit: float, moved: Array, inverse: Array, small: Array) -> None:
+    """Put in small[0] the move that minimises the largest |r| of the kept rows, by the simplex method on the dual.
+
+    A basis vector is a signed row (x, 1), and the simplex multipliers are the move and the band's half-width. The
+    first basis is the worst row with p loose bounds on the move, which the real rows then drive out.
+    """
+    p = len(data) - 1
+    move, costs, vector, entering = small[0], small[1], small[2], small[3]
+    reset(inverse)
+    for j in range(len(move)):
+        move[j] = 0.0
+    for step in range(20 * p + 50):
+        row = _worst_row(data, r, kept, move, moved)
+        if step > 0 and not abs(moved[row]) > move[p] + 1e-10 * limit:
+            break
+        sign = 1.0 if moved[row] > 0 else -1.0
+        for j in range(p):
+            vector[j] = sign * data[j, row]
+            if step == 0:
+                inverse[j, j], costs[j] = -1.0 if vector[j] > 0 else 1.0, -100 * limit
+        vector[p] = 1.0
+        coordinates(inverse, vector, entering)
+        leaving, least = p, math.inf
+        for k in range(p + 1 if step > 0 else 0):
+            if entering[k] > 1e-9 and inverse[k, p] < least * entering[k]:
+                leaving, least = k, inverse[k, p] / entering[k]
+        exchange(inverse, entering, leaving)
+        costs[leaving] = sign * r[row]
+        for j in range(0, len(move), LANES):
+            value = spread(0.0)
+            for k in range(p + 1):
+                value = fma(load(inverse, (k, j)), costs[k], value)
+            store(move, j, value)
+
+
+@kernel
+def _polish_lms(
+    batch: Array, candidates: Array, h: int, scores: Array, work: Array, inverse: Array, small: Array
+) -> None:
+    r, kept, moved, real = work[0], work[1], work[2], work[3]
+    move, trial = small[0], small[4]
+    for b in range(len(batch)):
+        data = batch[b]
+        for k in range(candidates.shape[1]):
+            beta = candidates[b, k]
+            if math.isnan(beta[0]):
+                continue
+            residuals(data, beta, r)
+            limit = keep_smallest(r, real, h, 1.0, kept)
+            while limit > 0:
+                _minimax(data, r, kept, limit, moved, inverse, small)
+                for j in range(len(beta)):
+                    trial[j] = beta[j] + move[j]
+                residuals(data, trial, r)
+                narrower = keep_smallest(r, real, h, limit, kept)
+                if not narrower < limit * (1 - 1e-9):
+                    break
+                limit = narrower
+                for j in range(len(beta)):
+                    beta[j] = trial[j]
+                if limit > move[len(beta)] * (1 - 1e-9):  # the same rows are still the best
+                    break
+            scores[b, k] = limit * limit

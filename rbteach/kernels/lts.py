@@ -1,0 +1,81 @@
+"""FAST-LTS (Rousseeuw and Van Driessen 2006): refit the h best rows, which can only lower their sum of squares."""
+
+import math
+
+import numpy as np
+
+from rbteach.kernels.compiler import kernel
+from rbteach.kernels.lanes import (
+    Workspace,
+    column_products,
+    gather,
+    lane_least_squares,
+    lane_residuals,
+    mark_smallest,
+    scatter,
+    sort_lanes,
+    workspace,
+)
+from rbteach.kernels.rows import gram_size, keep_smallest, least_squares_step, real_rows, residuals
+from rbteach.kernels.simd import LANES, Array, aligned, fma, load, padded, spread, store, total
+
+_STEPS = 2
+
+
+def screen_lts(data: Array, n: int, starts: Array, h: int) -> Array:
+    """Improve (B, S, p) starts in place by two concentration steps, and return their objectives."""
+    scores = np.empty((len(data), padded(starts.shape[1])))
+    _screen_lts(data, n, starts, h, scores, workspace(data, n))
+    return scores
+
+
+@kernel
+def _screen_lts(batch: Array, n: int, starts: Array, h: int, scores: Array, work: Workspace) -> None:
+    beta, r, weights, ordered, network, products, gram = work
+    for b in range(len(batch)):
+        data = batch[b]
+        column_products(data, products)
+        for first in range(0, starts.shape[1], LANES):
+            gather(starts[b], first, beta)
+            for step in range(_STEPS + 1):
+                lane_residuals(data, n, beta, r)
+                sort_lanes(r, False, ordered, network)
+                if step < _STEPS:
+                    mark_smallest(r, ordered, h, weights)
+                    lane_least_squares(products, weights, n, gram, beta)
+            squares = spread(0.0)
+            for i in range(h):
+                squares = fma(load(ordered, i), load(ordered, i), squares)
+            store(scores, (b, first), squares)
+            scatter(beta, first, starts[b])
+
+
+def polish_lts(data: Array, n: int, candidates: Array, h: int) -> Array:
+    """Concentrate (B, K, p) candidates in place until nothing changes, and return their objectives."""
+    scores = np.full(candidates.shape[:2], np.nan)
+    work = aligned(4, data.shape[2])
+    real_rows(n, work[3])
+    _polish_lts(data, candidates, h, scores, work, np.zeros(gram_size(candidates.shape[2])))
+    return scores
+
+
+@kernel
+def _polish_lts(batch: Array, candidates: Array, h: int, scores: Array, work: Array, gram: Array) -> None:
+    r, kept, scratch, real = work[0], work[1], work[2], work[3]
+    for b in range(len(batch)):
+        data, limit = batch[b], 1.0
+        for k in range(candidates.shape[1]):
+            beta, previous = candidates[b, k], math.inf
+            if math.isnan(beta[0]):
+                continue
+            while True:
+                residuals(data, beta, r)
+                limit = keep_smallest(r, real, h, limit, kept)
+                squares = spread(0.0)
+                for i in range(0, len(r), LANES):
+                    squares = fma(load(r, i) * load(kept, i), load(r, i), squares)
+                scores[b, k] = total(squares)
+                if not scores[b, k] < previous * (1 - 1e-12):
+                    break
+                previous = scores[b, k]
+                least_squares_step(data, kept, r, scratch, gram, beta)
