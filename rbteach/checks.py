@@ -10,7 +10,9 @@ from rbteach.errors import InputError, suggest
 def one_of(option: str, value: object, choices: Collection[str]) -> str:
     """Require one of the named choices."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{option}={value!r} is not known.{suggest(value, choices)} Choose from: {', '.join(choices)}.")
+        raise InputError(
+            f"{option}={value!r} is not known.{suggest(value, choices)} Choose from: {', '.join(choices)}."
+        )
     return value
 
 

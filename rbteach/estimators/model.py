@@ -76,6 +76,7 @@ class Model(ABC):
     psi: Psi | None = None  # the estimating function; None if there is no sound formula for the standard errors
     scale_psi: Psi | None = None  # the function whose rho defines an M-scale, if the sandwich should allow for it
     has_local_refit: bool = False  # whether `solve` can stay with a given solution
+    resampling_note: str = ""  # a caution that every bootstrap of this estimator repeats
     chunk_size: int = 64  # data sets in one call of `solve`; lowered when the data are large
 
     def __init__(self, frame: Frame) -> None:
@@ -109,6 +110,20 @@ class Model(ABC):
     def residuals(self, params: Floats, batch: Batch) -> Floats:
         """Return each data set's working residuals at its own coefficients."""
         return batch.take((self.y if batch.responses is None else batch.responses) - self.mean(params))
+
+    def rounding(self, params: Floats) -> Floats:
+        """Return the (B, n) size up to which a working residual is rounding error."""
+        terms = np.einsum("...ij,...j->...i", np.abs(self.jacobian(params)), np.abs(params))
+        return np.asarray(1e-9 * np.median(np.abs(self.y - np.median(self.y))) + 1e-12 * (terms + np.abs(self.y)))
+
+    def negligible(self, params: Floats) -> Bools:
+        """Return which of one fit's (p,) coefficients move no fitted value by more than rounding error."""
+        effects = np.abs(self.jacobian(params[None])[0] * params)
+        return np.asarray((effects <= self.rounding(params[None])[0].max()).all(axis=0))
+
+    def equation_weights(self, batch: Batch) -> Floats:
+        """Return the fixed weights, (B or 1, rows), by which a Mallows estimator multiplies its equation."""
+        return np.ones((1, 1))
 
     def robustness_weights(self, estimates: Estimates, standardized: Floats) -> Floats:
         """Return the weight, from 0 to 1, that one fit gave to each row, from residuals divided by the scale."""

@@ -1,0 +1,218 @@
+"""The result of fitting a model, linear or nonlinear."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from rbteach import checks, streams
+from rbteach.arrays import Floats, Keys
+from rbteach.errors import FitWarning, InputError
+from rbteach.estimators import diagnoses
+from rbteach.estimators.covariance import COV_TYPES, covariances, leverages, standard_errors
+from rbteach.estimators.model import Batch, Estimates, Model, Status
+from rbteach.estimators.summary import Summarised, Summary
+from rbteach.tables.columns import as_table, name_rows
+
+OUTLIER_CUTOFF = 2.5  # scales
+
+
+def warn(messages: tuple[str, ...]) -> None:
+    """Issue each message as a FitWarning."""
+    for message in messages:
+        warnings.warn(message, FitWarning, stacklevel=4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Summarised):
+    """A fitted regression. Every table that it returns is a fresh copy, with the data's own row labels."""
+
+    model: Model
+    estimates: Estimates
+    keys: Keys
+    cov_type: str | None  # None if the estimator has no sound formula for its standard errors
+
+    @classmethod
+    def of(cls, model: Model, rng: streams.Seed = 0, cov_type: str | None = None) -> "Fit":
+        """Fit a model to its own data, raise if there is no estimate, and warn if there is a doubtful one."""
+        if model.psi is not None:
+            cov_type = checks.one_of("cov_type", "hc3" if cov_type is None else cov_type, COV_TYPES)
+        elif cov_type is not None:
+            raise InputError(f"cov_type cannot be honoured. {diagnoses.no_formula(model)}")
+        keys = streams.make_keys(rng, 1)
+        fit = cls(model, model.solve_own(keys), keys, cov_type)
+        diagnoses.require_estimate(model, fit.estimates)
+        warn(fit.warnings)
+        return fit
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The reasons, if any, to doubt this fit."""
+        found = [*self.model.frame.notes, *diagnoses.of_status(self.model, self.estimates, self._standardized)]
+        if self.cov_type is not None and self.scale > 0:
+            found += diagnoses.of_covariance(self.model, self._cov, self._leverage, self.cov_type)
+        return (*found, *self.model.notes(self.estimates))
+
+    @cached_property
+    def _residuals(self) -> Floats:
+        return np.asarray(self.model.residuals(self.estimates.params, Batch(self.keys))[0])
+
+    @cached_property
+    def _standardized(self) -> Floats:
+        if self.scale > 0:
+            return self._residuals / self.scale
+        on_fit = np.abs(self._residuals) <= self.model.rounding(self.estimates.params)[0]
+        return np.where(on_fit, 0.0, np.copysign(np.inf, self._residuals))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return self.model.robustness_weights(self.estimates, self._standardized)
+
+    @cached_property
+    def _leverage(self) -> Floats:
+        return np.asarray(leverages(self.model.jacobian(self.estimates.params), self._weights[None])[0])
+
+    @cached_property
+    def _cov(self) -> Floats:
+        if self.cov_type is None:
+            raise InputError(diagnoses.no_formula(self.model))
+        return np.asarray(covariances(self.model, self.estimates, Batch(self.keys), self.cov_type)[0])
+
+    def _by_coefficient(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, list(self.model.frame.names), name=name, copy=True)
+
+    def _by_row(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, self.model.frame.index, name=name, copy=True)
+
+    @property
+    def method(self) -> str:
+        """The estimator's name."""
+        return self.model.method
+
+    @property
+    def params(self) -> pd.Series:
+        """The coefficients."""
+        return self._by_coefficient(self.estimates.params[0], "estimate")
+
+    @property
+    def bse(self) -> pd.Series:
+        """The coefficients' standard errors, by the formula that `cov_type` names."""
+        return self._by_coefficient(standard_errors(self._cov), "se")
+
+    def cov_params(self) -> pd.DataFrame:
+        """Return the coefficients' covariance matrix."""
+        names = list(self.model.frame.names)
+        return pd.DataFrame(self._cov, names, names, copy=True)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values for each coefficient being 0, from `bse` and Student's t."""
+        size, se = np.abs(self.estimates.params[0]), standard_errors(self._cov)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            t = np.where(se == 0, np.where(self.model.negligible(self.estimates.params[0]), 0, np.inf), size / se)
+        return self._by_coefficient(2 * stdtr(self.df_resid, -t), "p")
+
+    @property
+    def resid(self) -> pd.Series:
+        """The response minus the fitted values, in the response's units."""
+        return self._by_row(self._residuals / self.model.root_weights, "resid")
+
+    @property
+    def standardized_resid(self) -> pd.Series:
+        """The residuals in scales, allowing for any prior weights. At an exact fit they are 0 or infinite."""
+        return self._by_row(self._standardized, "standardized_resid")
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The fitted values."""
+        return self._by_row(self.model.mean(self.estimates.params)[0] / self.model.root_weights, "fitted")
+
+    @property
+    def weights(self) -> pd.Series:
+        """The robustness weights: 1 for a row that counts in full, 0 for one that is ignored."""
+        return self._by_row(self._weights, "weight")
+
+    @property
+    def leverage(self) -> pd.Series:
+        """The diagonal of the hat matrix, with the robustness weights."""
+        return self._by_row(self._leverage, "leverage")
+
+    @property
+    def outliers(self) -> pd.Index:
+        """The labels of the rows that lie more than 2.5 scales from the fit."""
+        return self.model.frame.index[np.abs(self._standardized) > OUTLIER_CUTOFF]
+
+    @property
+    def dropped(self) -> pd.Index:
+        """The labels of the rows left out for a missing value."""
+        return self.model.frame.dropped
+
+    @property
+    def scale(self) -> float:
+        """The estimated standard deviation of the errors, for a row of prior weight 1."""
+        return float(self.estimates.scale[0])
+
+    @property
+    def objective(self) -> float:
+        """The value of what the estimator minimises, or NaN if it minimises nothing."""
+        return float(self.estimates.objective[0])
+
+    @property
+    def converged(self) -> bool:
+        """Whether the iteration met its tolerance."""
+        return bool(self.estimates.usable[0])
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows used."""
+        return len(self.model.y)
+
+    @property
+    def df_resid(self) -> int:
+        """The rows less the coefficients."""
+        return self.nobs - len(self.model.frame.names)
+
+    def _t_quantile(self, confidence_level: float) -> float:
+        return float(stdtrit(self.df_resid, (1 + checks.number("confidence_level", confidence_level, 0, 1)) / 2))
+
+    def conf_int(self, confidence_level: float = 0.95) -> pd.DataFrame:
+        """Return each estimate plus and minus a t quantile times its standard error."""
+        margin = self._t_quantile(confidence_level) * standard_errors(self._cov)
+        params = self.estimates.params[0]
+        return pd.DataFrame({"low": params - margin, "high": params + margin}, list(self.model.frame.names))
+
+    def predict(self, new: pd.DataFrame | None = None) -> pd.Series:
+        """Return the fitted line or curve at new rows, or at the data's own."""
+        if new is None:
+            return self.fittedvalues
+        new = as_table(new)
+        return pd.Series(self.model.predict(self.estimates.params, new)[0], new.index, name="fitted")
+
+    def conf_band(self, new: pd.DataFrame, confidence_level: float = 0.95) -> pd.DataFrame:
+        """Return pointwise confidence limits for the line or curve at new rows, by the delta method."""
+        new, params, se = as_table(new), self.estimates.params, standard_errors(self._cov)
+        unit = np.where(se > 0, se, 1.0)
+        sizes, axes = np.linalg.eigh(np.nan_to_num(self._cov / np.outer(unit, unit)))
+        steps = 1e-3 * (axes * np.sqrt(np.maximum(sizes, 0))).T * se  # small moves along each independent direction
+        slopes = (self.model.predict(params + steps, new) - self.model.predict(params - steps, new)) / 2e-3
+        margin = self._t_quantile(confidence_level) * np.sqrt((slopes**2).sum(axis=0))
+        fitted = self.predict(new)
+        return pd.DataFrame({"fitted": fitted, "low": fitted - margin, "high": fitted + margin})
+
+    def summary(self) -> Summary:
+        """Return the coefficient table, with the scale, the outliers and any warnings."""
+        outliers = self.outliers
+        notes = [f"{self.nobs} rows; scale {self.scale:.4g}."]
+        if self.estimates.status[0] != Status.EXACT:
+            notes[0] += f" Beyond {OUTLIER_CUTOFF} scales: {name_rows(outliers) if len(outliers) else 'no rows'}."
+        if self.cov_type is None:
+            table = self.params.to_frame()
+            notes.append(diagnoses.no_formula(self.model))
+        else:
+            table = pd.concat([self.params, self.bse, self.conf_int(), self.pvalues], axis=1)
+            notes.append(f"Standard errors by the {self.cov_type} formula, with 95% limits from Student's t.")
+        title = ": ".join(filter(None, [self.model.title, self.model.frame.formula]))
+        return Summary(title, table, tuple(notes), self.warnings)

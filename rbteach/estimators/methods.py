@@ -1,0 +1,89 @@
+"""The linear estimators by name, and `fit`."""
+
+import inspect
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import pandas as pd
+
+from rbteach import checks, streams
+from rbteach.errors import InputError, suggest
+from rbteach.estimators.custom import Custom, Estimator
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.linear import LinearModel
+from rbteach.tables.formula import model_matrix
+from rbteach.tables.frame import ModelMatrix
+
+# A family's module is imported when it is first used.
+METHODS = {
+    "ols": "m.LeastSquares",
+    "huber": "m.HuberM",
+    "bisquare": "m.BisquareM",
+    "lad": "lad.Lad",
+    "lms": "trimming.Lms",
+    "lts": "trimming.Lts",
+    "s": "mm.S",
+    "mm": "mm.MM",
+    "gm": "leverage.Gm",
+    "wm": "leverage.Wm",
+    "padua": "medians.Padua",
+    "gme": "medians.Gme",
+    "trimmed": "deletion.Trimmed",
+    "screened": "deletion.Screened",
+}
+
+
+@cache
+def _family(method: str) -> tuple[Any, tuple[str, ...]]:
+    module, name = METHODS[method].split(".")
+    family = getattr(import_module(f"rbteach.estimators.{module}"), name)
+    return family, tuple(inspect.signature(family).parameters)[1:]
+
+
+def linear_model(matrix: ModelMatrix, method: str | Estimator = "mm", **options: Any) -> LinearModel:
+    """Bind an estimator to its data, refusing any option that it cannot honour."""
+    family, accepted = (None, ()) if callable(method) else _family(checks.one_of("method", method, METHODS))
+    for option in options:
+        if option not in accepted:
+            known = [*accepted, "weights", "rng", "cov_type"]
+            raise InputError(
+                f"The method {getattr(method, '__name__', method)} has no option {option!r}."
+                f"{suggest(option, known)} Its options are: {', '.join(known)}."
+            )
+    model: LinearModel = Custom(matrix, method) if callable(method) else family(matrix, **options)  # type: ignore[misc]
+    return model
+
+
+def fit_matrix(
+    matrix: ModelMatrix,
+    method: str | Estimator = "mm",
+    *,
+    rng: streams.Seed = 0,
+    cov_type: str | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a model matrix that has already been built."""
+    return Fit.of(linear_model(matrix, method, **options), rng, cov_type)
+
+
+def fit(
+    formula: str,
+    data: pd.DataFrame,
+    method: str | Estimator = "mm",
+    *,
+    weights: Any = None,
+    cov_type: str | None = None,
+    rng: streams.Seed = 0,
+    **options: Any,
+) -> Fit:
+    """Fit a linear regression, such as `fit("y ~ a + b", data)`.
+
+    method: ols, huber, bisquare, lad, lms, lts, s, mm, gm, wm, padua, gme, trimmed, screened, or a function
+        `(X, y) -> coefficients`.
+    weights: inverse variances, as a column's name or one number for each row.
+    cov_type: the formula for the standard errors: classical, sandwich or hc3 (the default).
+    rng: the seed of a random search, so the same call gives the same fit.
+    options: those of the method, such as `c`, `h`, `n_starts`, `scale` and `reweight`.
+    """
+    return fit_matrix(model_matrix(formula, data, weights), method, rng=rng, cov_type=cov_type, **options)

@@ -1,0 +1,74 @@
+"""The S-estimator (Rousseeuw and Yohai 1984) and the MM-estimator that starts from it (Yohai 1987)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rbteach import checks
+from rbteach.arrays import Floats, Ints
+from rbteach.estimators.linear import CompiledModel, Stack
+from rbteach.estimators.m import iterate, tolerance
+from rbteach.estimators.model import Estimates
+from rbteach.estimators.psi import Bisquare
+from rbteach.estimators.search import search
+from rbteach.kernels import irls
+from rbteach.kernels.fast_s import screen_s
+from rbteach.tables.frame import ModelMatrix
+
+C_BREAKDOWN = 1.54764  # a breakdown point of 50%, and a scale that is consistent at the normal
+C_EFFICIENT = 4.685061  # 95% efficiency at the normal
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """The M-scale of the residuals: the s for which the sum of rho(r / s) is (n - p) / 2."""
+
+    zero: float
+    finalists: int = 5
+
+    def rule(self, stack: Stack, n: int, stop: float) -> irls.Rule:
+        target = (n - stack.p) / 2 * stack.n / n
+        return irls.Rule(irls.BISQUARE, C_BREAKDOWN, irls.M_SCALE, target, stop, self.zero)
+
+    def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
+        return starts, screen_s(stack.data, stack.n, starts, self.rule(stack, n, 0.0).constant, self.zero)
+
+    def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
+        return irls.irls(stack.data, stack.n, candidates, self.rule(stack, n, 1e-3))[:2]
+
+
+class S(CompiledModel):
+    """The fit whose residuals have the smallest M-scale."""
+
+    method, title = "s", "S-regression"
+    psi = scale_psi = Bisquare(C_BREAKDOWN)
+    has_local_refit = True
+    objective_power = 1
+
+    def __init__(self, frame: ModelMatrix, *, n_starts: int = 500) -> None:
+        super().__init__(frame)
+        self.n_starts = checks.whole_number("n_starts", n_starts, 1)
+
+    def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
+        criterion = _Scale(self.coordinates.zero)
+        best = search(stack, criterion, self.n_starts) if start is None else stack.repeat(start)
+        stop = 1e-7 if stack.thorough else 1e-4  # the scale is at its minimum, so its error is the square of this
+        found = iterate(stack, best, criterion.rule(stack, stack.n, stop))
+        return replace(found, objective=found.scale, initial=found.params)
+
+
+class MM(S):
+    """A bisquare M-estimator that starts from the S-estimate and keeps its scale."""
+
+    method, title = "mm", "MM-regression"
+    objective_power = 0
+
+    def __init__(self, frame: ModelMatrix, *, c: float = C_EFFICIENT, n_starts: int = 500) -> None:
+        super().__init__(frame, n_starts=n_starts)
+        self.psi = Bisquare(checks.number("c", c, C_BREAKDOWN, closed=True))
+
+    def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
+        first = super()._fit(stack, start)
+        rule = irls.Rule(irls.BISQUARE, self.psi.c, irls.FIXED, 1.0, tolerance(stack), self.coordinates.zero)
+        found = iterate(stack, first.params[:, None], rule, first.scale[:, None])
+        return replace(found, status=np.maximum(first.status, found.status), initial=first.params)

@@ -1,0 +1,78 @@
+"""The random search that S, LTS, LMS and the MCD share: draw starts, screen them all, polish the best.
+
+Above a thousand rows the starts are screened on five small samples of the rows, and only the last few candidates
+meet all the data, so the time grows in proportion to the rows (Rousseeuw and Van Driessen 2006).
+"""
+
+import itertools
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from rbteach import streams
+from rbteach.arrays import Floats, Ints
+from rbteach.estimators.linear import Stack
+from rbteach.kernels.simd import aligned, padded
+from rbteach.kernels.starts import best_candidates, draw_starts
+
+_SMALL, _GROUPS, _GROUP_ROWS, _MERGED_ROWS = 1000, 5, 400, 5000
+_ALL_SUBSETS = 12  # the fit to the user's own data tries every subset if there are at most this many for each start
+
+
+class Criterion(Protocol):
+    """What a search minimises. `stack` may hold a sample of the n rows, and the criterion scales down to it."""
+
+    finalists: int  # candidates that a refit polishes
+
+    def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
+        """Return a candidate and a rough score for each start."""
+
+    def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
+        """Return the candidates taken to a local minimum, and their scores."""
+
+
+def search(stack: Stack, criterion: Criterion, n_starts: int) -> Floats:
+    """Return each data set's best candidate, (B, 1, size), or NaN if the data set is singular."""
+    n, p = stack.n, stack.p
+    group_rows = max(_GROUP_ROWS, 5 * p)
+    if n <= max(_SMALL, 2 * group_rows):
+        candidates = _screen(stack, n, criterion, n_starts, 500 if stack.thorough and p <= 30 else criterion.finalists)
+    else:
+        starts, finalists = -(-n_starts // _GROUPS), 10 if stack.thorough else 2
+        groups = (_sample(stack, group_rows, group) for group in range(_GROUPS))
+        candidates = np.concatenate([_screen(group, n, criterion, starts, finalists) for group in groups], axis=1)
+        if n > 2 * _MERGED_ROWS:
+            candidates = best_candidates(*criterion.polish(_sample(stack, _MERGED_ROWS, _GROUPS), n, candidates), 2)
+    return best_candidates(*criterion.polish(stack, n, candidates), 1)
+
+
+def scaled_count(count: int, stack: Stack, n: int) -> int:
+    """Return the number of a sample's rows that corresponds to `count` of all n."""
+    return -(-count * stack.n // n)
+
+
+@lru_cache(maxsize=16)
+def _all_subsets(n: int, p: int) -> Ints:
+    return np.array(list(itertools.combinations(range(n), p)), dtype=np.int64)
+
+
+def _screen(stack: Stack, n: int, criterion: Criterion, n_starts: int, finalists: int) -> Floats:
+    listed = None
+    if math.comb(stack.n, stack.p) <= n_starts * (_ALL_SUBSETS if stack.thorough else 1):
+        listed = _all_subsets(stack.n, stack.p)
+        n_starts = len(listed)
+    starts, subsets = draw_starts(stack.data, stack.n, stack.keys, n_starts, listed)
+    return best_candidates(*criterion.screen(stack, n, starts, subsets), min(finalists, n_starts))
+
+
+def _sample(stack: Stack, size: int, branch: int) -> Stack:
+    """Take random rows, and a few subsets of full rank with them so that no rare level of a factor is missed."""
+    keys = streams.split(stack.keys, branch)
+    spanning = draw_starts(stack.data, stack.n, streams.split(keys, 0), 5)[1].reshape(len(keys), -1)
+    rows = np.concatenate([spanning, streams.integers(streams.split(keys, 1), size, stack.n)], axis=1)
+    data = aligned(len(keys), stack.p + 1, padded(rows.shape[1]))
+    data[:, :, : rows.shape[1]] = np.take_along_axis(stack.data, rows[:, None, :], axis=2)
+    return replace(stack, data=data, n=rows.shape[1], keys=keys)

@@ -1,0 +1,48 @@
+"""How results print, in a terminal and in a notebook."""
+
+import html
+import textwrap
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+def _number(value: float) -> str:
+    return f"{value:.4g}" if abs(value) < 1e4 or abs(value) >= 1e15 else f"{value:.0f}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary:
+    """A table with its title, notes and warnings."""
+
+    title: str
+    table: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def _lines(self) -> list[str]:
+        return [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+
+    def __repr__(self) -> str:
+        lines = [textwrap.fill(line, 110, break_on_hyphens=False) for line in self._lines()]
+        return "\n".join([self.title, self.table.to_string(float_format=_number), *lines])
+
+    def _repr_html_(self) -> str:
+        lines = "<br>".join(html.escape(line) for line in self._lines())
+        table = self.table.to_html(float_format=_number, border=0)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self.title)}</b></p>{table}<p>{lines}</p></div>'
+
+
+class Summarised(ABC):
+    """A result that prints as its summary."""
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """Return the result as a table with notes and warnings."""
+
+    def __repr__(self) -> str:
+        return repr(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()

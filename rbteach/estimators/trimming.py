@@ -1,0 +1,136 @@
+"""Least trimmed squares and least median of squares (Rousseeuw 1984), which fit the h rows that suit them best."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from rbteach import checks
+from rbteach.arrays import Bools, Floats, Ints
+from rbteach.errors import InputError
+from rbteach.estimators.corrections import consistency, small_sample
+from rbteach.estimators.linear import CompiledModel, Stack
+from rbteach.estimators.m import least_squares
+from rbteach.estimators.model import Batch, Estimates, Status
+from rbteach.estimators.search import scaled_count, search
+from rbteach.kernels.lms import polish_lms, screen_lms
+from rbteach.kernels.lts import polish_lts, screen_lts
+from rbteach.tables.frame import ModelMatrix
+
+_CUTOFF = float(ndtri(0.9875))  # reweighting drops rows beyond this many raw scales
+
+
+@dataclass(frozen=True)
+class _TrimmedSum:
+    h: int
+    finalists: int = 10
+
+    def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
+        return starts, screen_lts(stack.data, stack.n, starts, scaled_count(self.h, stack, n))
+
+    def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
+        return candidates, polish_lts(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))
+
+
+@dataclass(frozen=True)
+class _Quantile:
+    h: int
+    constant: bool
+    finalists: int = 3
+
+    def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
+        return starts, screen_lms(stack.data, stack.n, starts, scaled_count(self.h, stack, n), self.constant)
+
+    def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
+        return candidates, polish_lms(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))
+
+
+class _Trimming(CompiledModel):
+    has_local_refit = True
+
+    def __init__(self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500) -> None:
+        super().__init__(frame)
+        n, p = frame.X.shape
+        self.given_h = None if h is None else checks.whole_number("h", h, max(n // 2, p) + 1, n)
+        self.h = self._h(n, p)
+        self.n_starts = checks.whole_number("n_starts", n_starts, 1)
+
+    def _h(self, n: int, p: int) -> int:
+        """Return the rows to keep out of n, which is fewer than the data's own in a jackknife."""
+        return (n + p + 1) // 2 if self.given_h is None else -(-self.given_h * n // len(self.y))
+
+    def _minimise(
+        self, stack: Stack, start: Floats | None, criterion: _TrimmedSum | _Quantile
+    ) -> tuple[Floats, Floats]:
+        best = search(stack, criterion, self.n_starts) if start is None else stack.repeat(start).copy()
+        best, objective = criterion.polish(stack, stack.n, best)
+        return best[:, 0], objective[:, 0]
+
+    def robustness_weights(self, estimates: Estimates, standardized: Floats) -> Floats:
+        size = np.abs(standardized)
+        return np.asarray(size <= np.partition(size, self.h - 1)[self.h - 1] * (1 + 1e-9), dtype=float)
+
+
+class Lts(_Trimming):
+    """Least trimmed squares, raw or followed by least squares on the rows that it does not flag."""
+
+    method, title = "lts", "Least trimmed squares"
+
+    def __init__(
+        self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500, reweight: bool = False
+    ) -> None:
+        super().__init__(frame, h=h, n_starts=n_starts)
+        if not isinstance(reweight, bool | np.bool_):
+            raise InputError(f"reweight must be True or False, not {reweight!r}.")
+        self.reweight = reweight
+        if reweight:
+            self.title = "Reweighted least trimmed squares"
+
+    def _small_sample(self, prefix: str, n: int, p: int) -> float:
+        name = prefix + ("lts" if self.frame.intercept else "lts without intercept")
+        return small_sample(name, n, p - self.frame.intercept, self._h(n, p), (n + p + 1) // 2)
+
+    def _raw_scale(self, objective: Floats, n: int, p: int) -> Floats:
+        h = self._h(n, p)
+        return np.sqrt(objective / h * consistency(h / n)) * self._small_sample("", n, p)
+
+    def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
+        beta, objective = self._minimise(stack, start, _TrimmedSum(self._h(stack.n, stack.p)))
+        raw = self._judge(beta, self._raw_scale(objective, stack.n, stack.p), objective)
+        return self._refit_inliers(stack, raw) if self.reweight else raw
+
+    def _refit_inliers(self, stack: Stack, raw: Estimates) -> Estimates:
+        n, zero = stack.n, self.coordinates.zero
+        kept = np.abs(stack.residuals(raw.params)) <= np.maximum(_CUTOFF * raw.scale, 1000 * zero)[:, None]
+        found = least_squares(stack, zero, kept.astype(float))
+        count = np.maximum(kept.sum(axis=1), 2)
+        scale = np.sqrt(found.objective / (count - 1) * consistency(count / n))
+        scale *= np.where(count < n, self._small_sample("reweighted ", n, stack.p), 1.0)
+        beta = np.where((found.status < Status.SINGULAR)[:, None], found.params, np.nan)
+        return replace(self._judge(beta, scale * (raw.scale > 0), raw.objective), initial=raw.params)
+
+    def robustness_weights(self, estimates: Estimates, standardized: Floats) -> Floats:
+        if estimates.initial is None or estimates.scale[0] == 0:
+            return super().robustness_weights(estimates, standardized)
+        r = self.residuals(estimates.initial, Batch(np.zeros(1, np.uint64)))[0]
+        kept: Bools = np.abs(r) <= _CUTOFF * self._raw_scale(estimates.objective, *self.X.shape)
+        return kept.astype(float)
+
+
+class Lms(_Trimming):
+    """Least median of squares: the middle of the narrowest band that holds h rows."""
+
+    method, title = "lms", "Least median of squares"
+    resampling_note = (
+        "LMS converges at the cube-root rate, where the bootstrap is known to be inconsistent. "
+        "For inference use method='mm'."
+    )
+
+    def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
+        n, p = stack.n, stack.p
+        h = self._h(n, p)
+        beta, objective = self._minimise(
+            stack, start, _Quantile(h, self.frame.intercept and self.frame.weights is None)
+        )
+        small = 1 + 5 / max(n - p, 1)  # Rousseeuw and Leroy's small-sample factor
+        return self._judge(beta, small * np.sqrt(objective) / ndtri(0.5 + (h - 0.5) / (2 * n)), objective)
