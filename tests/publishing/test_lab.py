@@ -1,0 +1,89 @@
+"""`rbteach lab` itself, on loopback."""
+
+import json
+import os
+import re
+import shlex
+import socket
+import subprocess
+import sys
+import urllib.error
+import urllib.request
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+LESSON = "03_m_regression_bootstrap.ipynb"
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """The running command, its address and its token, for a user whose Jupyter settings ask for no token."""
+    settings = tmp_path / "settings"
+    settings.mkdir()
+    careless = {"IdentityProvider": {"token": ""}, "ServerApp": {"ip": "127.0.0.2"}}
+    (settings / "jupyter_server_config.json").write_text(json.dumps(careless))
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = shlex.split(os.environ.get("RBTEACH_COMMAND", "")) or [sys.executable, "-m", "rbteach"]
+    with psutil.Popen(
+        [*command, "lab", "--no-browser", "--port", str(port)],
+        cwd=tmp_path,
+        env=os.environ | {"JUPYTER_CONFIG_DIR": str(settings), "JUPYTER_DATA_DIR": str(settings)},
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as server:
+        try:
+            printed = (re.search(r"(http://127\.0\.0\.1:\d+)\S*token=(\w+)", line) for line in server.stderr)
+            address, token = next(filter(None, printed)).groups()
+            yield server, address, token
+        finally:
+            server.terminate()
+            server.communicate()
+
+
+def get(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=120) as reply:
+        return json.load(reply)
+
+
+def test_the_server_stays_on_loopback_behind_its_token(lab):
+    server, address, token = lab
+    listing = get(f"{address}/api/contents?token={token}")
+    assert "00_start_here.ipynb" in [entry["name"] for entry in listing["content"]]
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        get(f"{address}/api/contents")
+    assert {one.laddr.ip for one in server.net_connections() if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    [kernel] = get(f"{address}/api/kernelspecs?token={token}")["kernelspecs"].values()
+    assert kernel["spec"]["argv"][0] == server.cmdline()[0]
+
+
+def test_moving_the_contamination_slider_changes_the_figure(lab, page):
+    _, address, token = lab
+    page.set_viewport_size({"width": 1280, "height": 4000})
+    page.goto(f"{address}/lab/tree/{LESSON}?token={token}")
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+
+    slider = page.locator(".widget-slider", has_text=re.compile("contamination", re.IGNORECASE))
+    widget = page.locator(".jp-Cell", has=slider).first
+    # JupyterLab draws only the cells near the view, so we scroll until the widget comes up.
+    view = page.locator(".jp-WindowedPanel-outer:visible")
+    for _ in range(1200):
+        if widget.is_visible():
+            break
+        view.evaluate("view => view.scrollTop = (view.scrollTop + 1500) % (view.scrollHeight - view.clientHeight)")
+        page.wait_for_timeout(500)
+    figure = widget.locator("img")
+    before = figure.get_attribute("src")
+
+    track = widget.locator(slider).locator(".noUi-base")
+    size = track.bounding_box()
+    track.click(position={"x": 0.9 * size["width"], "y": size["height"] / 2})
+
+    expect(figure).not_to_have_attribute("src", before, timeout=600_000)
+    expect(figure).to_have_attribute("src", re.compile("^data:image/png"))
+    assert page.locator("[data-mime-type='application/vnd.jupyter.error']").count() == 0
