@@ -31,7 +31,6 @@ def serve(folder: Path, *, port: int | None, browser: bool) -> None:
         "ServerApp.allow_root": True,  # the only user of many containers
         "ServerApp.identity_provider_class": f"{__name__}.{TokenRequired.__name__}",
         "ServerApp.kernel_spec_manager_class": f"{OwnKernelSpecs.__module__}.{OwnKernelSpecs.__name__}",
-        "ServerApp.log_level": "WARN",
         "LabApp.default_url": f"/lab/tree/{FIRST_LESSON}",
     }
     if port is not None:
