@@ -90,7 +90,7 @@ def measure_all(
     """
     ran, alpha = ~np.isnan(warned), 1 - confidence_level
     estimate = np.where(np.isfinite(reported["estimate"]), reported["estimate"], np.nan)
-    missing = np.isnan([estimate, *(reported[name] for name in STANDARD if name in reported)]).any(axis=0)
+    missing = np.isnan([estimate, *(reported[name] for name in STANDARD if name in reported)]).sum(axis=0) > 0
     mse = mean((estimate - truth) ** 2)
     result = {
         "mean_estimate": mean(estimate),
@@ -124,5 +124,8 @@ def measure_all(
         result |= {"mean_pvalue": mean(pvalue), "sd_pvalue": standard_deviation(pvalue)}
     if rejects is not None:
         result["power" if truth else "size"] = rejects
-    result |= {f"mean_{name}": mean(values) for name, values in reported.items() if name not in STANDARD}
+    for name, values in reported.items():
+        if name not in STANDARD:
+            result[f"mean_{name}"] = mean(values)
+            result |= {f"{key}_{name}": quantile(values, _QUANTILES[key]) for key in ("q025", "median", "q975")}
     return result | {"failures": _share(missing, ran), "warnings": mean(warned)}

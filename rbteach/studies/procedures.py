@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from inspect import signature
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,13 @@ from numpy.typing import ArrayLike
 
 from rbteach.arrays import Bools, Floats
 from rbteach.errors import InputError
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.methods import fit_matrix
+from rbteach.estimators.nonlinear import fit_nonlinear
+from rbteach.resampling.bootstrap import bootstrap
 from rbteach.studies.designs import Design
 from rbteach.studies.measures import STANDARD
 from rbteach.tables.frame import ModelMatrix
-
-if TYPE_CHECKING:
-    from rbteach.estimators.fit import Fit
 
 Method = str | Callable[[Floats, Floats], ArrayLike]
 
@@ -44,7 +46,7 @@ class DataSet:
     def matrix(self) -> ModelMatrix:
         """The linear model's frame."""
         if self.design.curve is not None:
-            raise TypeError("This design has a curve, so it needs a procedure that calls fit_nonlinear on data.table.")
+            raise TypeError("This design has a curve, so it has no model matrix. Use data.fit or data.table.")
         return ModelMatrix.from_arrays(self.X, self.y, self.design.names)
 
     @property
@@ -52,11 +54,14 @@ class DataSet:
         """The data as columns x1, x2, ... and y."""
         return pd.DataFrame({**{f"x{j + 1}": column for j, column in enumerate(self.x.T)}, "y": self.y})
 
-    def fit(self, method: Method = "mm", **options: Any) -> "Fit":
-        """Fit the linear model, as `rb.fit` would."""
-        from rbteach.estimators.methods import fit_matrix
-
-        return fit_matrix(self.matrix, method, **options)
+    def fit(self, method: Method = "mm", **options: Any) -> Fit:
+        """Fit as `rb.fit` would or, if the design has a curve, as `rb.fit_nonlinear` would from the true values."""
+        curve = self.design.curve
+        if curve is None:
+            return fit_matrix(self.matrix, method, **options)
+        x, *names = signature(curve).parameters
+        options = {"start": dict(zip(names, self.design.truth, strict=False)), "method": method, **options}
+        return fit_nonlinear(curve, {x: self.x[:, 0], "y": self.y}, response="y", **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,7 @@ class Outcome:
     se: ArrayLike | None = None
     interval: ArrayLike | None = None  # (p, 2), as conf_int returns it
     pvalue: ArrayLike | None = None  # of the hypothesis that the coefficient is 0
-    extras: Mapping[str, ArrayLike] = field(default_factory=dict)  # the table gives each as mean_NAME
+    extras: Mapping[str, ArrayLike] = field(default_factory=dict)  # the table has mean_NAME and quantiles
 
     def quantities(self, p: int) -> dict[str, Floats]:
         """Return the reported quantities by name, having checked their shapes."""
@@ -145,11 +150,9 @@ def _by_formula(data: DataSet, rng: int, method: Method, options: dict[str, Any]
 def _by_bootstrap(
     data: DataSet, rng: int, method: Method, options: dict[str, Any], scheme: dict[str, Any], kinds: Sequence[str]
 ) -> Report:
-    from rbteach.resampling.bootstrap import bootstrap
-
     fit = data.fit(method, **options)
-    boot = bootstrap(fit, **{"n_resamples": data.n_resamples, "rng": rng, **scheme})
-    extras = {"bootstrap_bias": boot.bias, "failed_resamples": boot.n_failed}
+    boot = bootstrap(fit, **{"n_resamples": data.n_resamples, "rng": rng, "progress": False, **scheme})
+    extras: dict[str, Any] = {"bootstrap_bias": boot.bias, "failed_resamples": boot.n_failed}
     return {
         kind: Outcome(
             fit.estimates.params[0],

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
-from tqdm.auto import tqdm
 
 from rbteach.checks import whole_number
 from rbteach.errors import FitWarning, InputError
+from rbteach.parallel import progress_bar
 from rbteach.studies.checkpoint import Checkpoint
 from rbteach.studies.results import SUFFIX, Results
 from rbteach.studies.study import WARNED, Block, Study, Values, join
@@ -45,15 +45,7 @@ def run_study(
     blocks = checkpoint.resume() if checkpoint else []
     plan = _Plan(study, blocks)
     finished = _here(study, plan.tasks(), n_jobs) if scheduler is None else _on_dask(study, plan.tasks(), scheduler)
-    bar = tqdm(
-        total=plan.done.size,
-        initial=int(plan.done.sum()),
-        desc=study.name,
-        unit=" data sets",
-        delay=2,
-        disable=bool(os.environ.get("RBTEACH_QUIET")),
-    )
-    with bar, closing(finished):
+    with progress_bar(int((~plan.done).sum()), f"{study.name}, data sets to do") as bar, closing(finished):
         for block, seconds in finished:
             if checkpoint:
                 checkpoint.save(block)

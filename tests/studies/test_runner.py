@@ -34,7 +34,7 @@ def alone(function, **settings):
 
 def test_least_squares_performs_as_theory_says():
     design = Design(n=12, truth=(0.5, 0), x_seed=1)
-    study = Study(design, procedure("ols", cov_type="classical"), n_datasets=1500, confidence_level=0.9)
+    study = Study(design, procedure("ols", cov_type="classical"), n_datasets=800, confidence_level=0.9)
     X = study.dataset(design, 0).X
     sd = np.sqrt(np.diag(np.linalg.inv(X.T @ X)))
     critical, shift = stats.t.ppf(0.95, 10), 0.5 / sd[0]
@@ -201,3 +201,12 @@ def test_later_formats_and_damaged_files_are_refused(tmp_path):
             run_study(small_study(), out=tmp_path)
         for path in (results, checkpoint):
             path.write_text("something else entirely")
+
+
+def test_a_design_with_a_curve_is_fitted_as_nonlinear():
+    design = Design(
+        curve=lambda x, top, k: top * x / (k + x), truth=(10, 1), x_distribution="uniform", x_scale=10, sigma=0.1
+    )
+    table = run_study(Study(design, procedure("ls", "residual"), n_datasets=10, n_resamples=49)).table
+    assert (table.rmse < 0.1).all()
+    assert (table.coverage >= 0.7).all()

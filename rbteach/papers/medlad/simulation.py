@@ -1,0 +1,131 @@
+"""The paper's design, and three studies: of the estimators, of their reported errors, and of breakdown."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import stdtrit
+
+from rbteach import checks, streams
+from rbteach.arrays import Bools, Floats
+from rbteach.estimators.methods import linear_model
+from rbteach.papers.medlad.algorithms import algorithm_1, algorithm_2, inflate
+from rbteach.resampling.bootstrap import bootstrap
+from rbteach.resampling.jackknife import jackknife
+from rbteach.studies import DataSet, Design, Outcome, Procedure, Study
+
+BETA = (1.52, 0.98, -1.12, 2.05, -0.75)
+SHARES = (0.01, 0.05, 0.10, 0.20)
+ROWS = (10, 20, 30)
+ESTIMATORS = ("ols", "padua", "gme", "lad")  # the four of the paper's experiment
+GROSS_SIZES = (1e3, 1e6)
+_LARGER_MODELS = 10  # data sets of Models 2 to 4 that are resampled; the paper tabulates none
+_SEED = 2015
+
+
+@dataclass(frozen=True, kw_only=True)
+class TukeyErrors(Design):
+    """Each row is an outlier with probability `contamination`. A vertical one's error is `outlier_size` times wider."""
+
+    outlier_size: float = 4.0
+
+    def choose_outliers(self, rng: Generator) -> Bools:
+        return rng.random(self.n) < self.contamination
+
+    def contaminate(self, x: Floats, errors: Floats, outliers: Bools, rng: Generator) -> tuple[Floats, Floats]:
+        if self.outlier_kind != "vertical":
+            return super().contaminate(x, errors, outliers, rng)
+        return x, self.mean(x) + self.spread(x) * errors * np.where(outliers, self.outlier_size, 1.0)
+
+
+def design(model: int = 1, n: int = 20, contamination: float = 0.1, **settings: Any) -> Design:
+    """Return one of Models 1 to 4, with fixed normal regressors. `settings` are those of any Design."""
+    truth = BETA[: checks.whole_number("model", model, 1, 4) + 1]
+    settings = {"x_seed": _SEED, "labels": {"model": model}, **settings}
+    return TukeyErrors(n=n, truth=truth, contamination=contamination, **settings)
+
+
+def _estimate(data: DataSet, rng: int, method: str) -> Floats | None:
+    """Solve without the diagnoses of a Fit, which would take most of the time."""
+    if method not in ESTIMATORS and len(data.design.truth) > 2:
+        return None
+    matrix, options = data.matrix, {}
+    if method == "wls":  # told which rows are outliers, so a bound on what the others can reach
+        method, matrix = "ols", replace(matrix, weights=np.where(data.outliers, data.design.outlier_size**-2, 1.0))
+    elif method == "gme bootstrap":
+        method, options = "gme", {"samples": "bootstrap", "n_resamples": data.n_resamples}
+    return np.asarray(linear_model(matrix, method, **options).solve_own(streams.make_keys(rng, 1)).params[0])
+
+
+def _reported(data: DataSet, estimate: Floats, se: Floats, bias: Floats, interval: Any = None) -> Outcome:
+    """Where a method has no interval of its own, measure the usual one: a t quantile times its standard error."""
+    if interval is None:
+        reach = stdtrit(len(data.y) - len(estimate), (1 + data.confidence_level) / 2) * se
+        interval = np.column_stack([estimate - reach, estimate + reach])
+    extras: dict[str, Any] = {
+        "reported_bias": bias,
+        "reported_variance": se**2,
+        "reported_mse": np.mean(se**2 + bias**2),
+    }
+    return Outcome(estimate, se=se, interval=interval, extras=extras)
+
+
+def _assess(data: DataSet, rng: int, method: str) -> dict[str, Outcome] | None:
+    """Report one estimator's bias and variance in every way, and the estimate after each correction."""
+    if len(data.design.truth) > 2 and data.number >= _LARGER_MODELS:
+        return None
+    fit = data.fit(method, **({"cov_type": "classical"} if method == "ols" else {"rng": rng}))
+    estimate = fit.estimates.params[0]
+    options: dict[str, Any] = {"n_resamples": data.n_resamples, "rng": rng}
+    if method == "ols":
+        return {"formula": _reported(data, estimate, fit.bse.to_numpy(), np.zeros_like(estimate))}
+    boot = bootstrap(fit, "pairs", progress=False, **options)
+    results: dict[str, Any] = {"bootstrap": boot, "jackknife": jackknife(fit, progress=False)}
+    if method == "gme":
+        results["algorithm 2"] = algorithm_2(fit, **options)
+        results["algorithm 2 jackknife"] = algorithm_2(fit, scheme="jackknife")
+    else:
+        results["algorithm 1"] = inflate(boot)
+        results["algorithm 1 gme"] = algorithm_1(fit, refit="gme", **options)
+    outcomes = {}
+    for name, result in results.items():
+        bias = result.bias.to_numpy()
+        interval = boot.conf_int("percentile", data.confidence_level) if result is boot else None
+        outcomes[name] = _reported(data, estimate, result.bse.to_numpy(), bias, interval)
+        outcomes[f"{name} corrected"] = Outcome(estimate - bias)
+    return outcomes
+
+
+def studies(size: str) -> list[Study]:
+    """Return the studies at the size "quick" or "paper"."""
+    full = checks.one_of("size", size, ("quick", "paper")) == "paper"
+    cells = [design(*cell) for cell in product((1, 2, 3, 4) if full else (1,), ROWS, SHARES)]
+    gross = [
+        Design(n=20, truth=BETA[:2], x_seed=_SEED, contamination=share, outlier_size=outlier_size)
+        for share, outlier_size in product((0.05, 0.1, 0.2, 0.3, 0.4), GROSS_SIZES)
+    ]
+    methods = (*ESTIMATORS, "gme bootstrap", "trimmed", "screened", "mm", "wls")
+    estimators = [Procedure(method, partial(_estimate, method=method)) for method in methods]
+    study = partial(Study, seed=_SEED, n_resamples=199 if full else 99, keep=1)
+    return [
+        study(
+            cells,
+            estimators,
+            name="medlad",
+            n_datasets=1000 if full else 50,
+            comparisons=[(first, second) for first in ("ols", "gme") for second in ESTIMATORS if first != second],
+            note="The paper has one data set a cell. Estimators beyond its four are run on Model 1 only.",
+        ),
+        study(
+            cells,
+            [Procedure(method, partial(_assess, method=method)) for method in ESTIMATORS],
+            name="medlad_resampling",
+            n_datasets=1000 if full else 20,
+            comparisons=[(f"{method}/algorithm 1 corrected", f"{method}/algorithm 1") for method in ("padua", "lad")],
+            note=f"Models 2 to 4, which the paper does not tabulate, have {_LARGER_MODELS} data sets." if full else "",
+        ),
+        study(gross, estimators[:-1], name="medlad_breakdown", n_datasets=500 if full else 20),
+    ]
