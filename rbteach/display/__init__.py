@@ -1,0 +1,36 @@
+"""Plots, tables, widgets and exercise checks. The notebooks import this as `show`.
+
+A plot of one panel takes an optional `ax` and returns it. A `title` may hold formulas; whatever comes from the data,
+such as a column's name or a row's label, is drawn as plain text.
+"""
+
+from rbteach.display.diagnostics import outlier_map, outlier_table, qq, residuals
+from rbteach.display.exercises import Exercise
+from rbteach.display.lines import fits
+from rbteach.display.measures import dots, heat_map
+from rbteach.display.notebook import claims, quiet, say, setup, table
+from rbteach.display.style import colour, panels
+from rbteach.display.uncertainty import distributions, forest, stacked_intervals
+from rbteach.display.widgets import widget
+
+__all__ = [
+    "Exercise",
+    "claims",
+    "colour",
+    "distributions",
+    "dots",
+    "fits",
+    "forest",
+    "heat_map",
+    "outlier_map",
+    "outlier_table",
+    "panels",
+    "qq",
+    "quiet",
+    "residuals",
+    "say",
+    "setup",
+    "stacked_intervals",
+    "table",
+    "widget",
+]

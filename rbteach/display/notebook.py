@@ -1,0 +1,140 @@
+"""Output for notebooks that is the same on every run: figures, warnings, tables and computed prose."""
+
+import base64
+import html
+import inspect
+import io
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
+
+from rbteach import papers
+from rbteach.checks import one_of
+from rbteach.display.style import use_style
+from rbteach.errors import FitWarning
+
+_show_any_warning = warnings.showwarning
+
+
+def setup() -> None:
+    """Use the course's style. In a notebook, also give figures a text description, and FitWarnings a plain line."""
+    if (shell := get_ipython()) is not None and hasattr(shell, "kernel"):
+        plt.close(plt.figure())  # starts the inline back end, which would otherwise replace the formatter later
+        shell.display_formatter.formatters["image/png"].for_type(Figure, _png)
+        warnings.simplefilter("always", FitWarning)
+        warnings.showwarning = _show_warning
+    use_style()
+
+
+def _png(figure: Figure) -> tuple[str, dict[str, str]]:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        if plt.rcParams["savefig.bbox"] is None:
+            _lay_out_quickly(figure)
+        figure.savefig(buffer, format="png", metadata={"Software": None})
+    titles = [figure.get_suptitle(), *(ax.get_title(side) for ax in figure.axes for side in ("left", "center"))]
+    description = ". ".join(filter(None, titles)).replace(r"\$", "$") or "Figure"
+    return base64.b64encode(buffer.getvalue()).decode(), {"alt": description}
+
+
+def _lay_out_quickly(figure: Figure) -> None:
+    """Halve a widget's drawing time: constrained layout measures everything twice, and then draws it twice."""
+    if figure.legends or figure.subfigs or any(ax.get_label() == "<colorbar>" for ax in figure.axes):
+        return
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    TightLayoutEngine(pad=0.5, w_pad=1.5).execute(figure)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+    if issubclass(category, FitWarning):
+        print(f"Warning: {message}")
+    else:
+        _show_any_warning(message, category, *place, **more)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Hide FitWarnings, for a loop over many data sets or a warning that the text has already explained."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)
+        yield
+
+
+def say(text: str) -> None:
+    """Show Markdown as prose, so that a sentence can take its numbers from the code."""
+    text = inspect.cleandoc(text)
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A table whose cells are already text."""
+
+    cells: pd.DataFrame
+    caption: str = ""
+    index: bool = True
+
+    def __repr__(self) -> str:
+        with pd.option_context("display.max_colwidth", None):
+            return f"{self.caption}\n{self.cells.to_string(index=self.index)}".lstrip("\n")
+
+    def _repr_html_(self) -> str:
+        with pd.option_context("display.max_colwidth", None):
+            body = self.cells.to_html(index=self.index, border=0)
+        caption = f"<p><em>{html.escape(self.caption)}</em></p>" if self.caption else ""
+        return f'<div class="tex2jax_ignore mathjax_ignore">{caption}{body}</div>'
+
+
+def _cell(value: Any, digits: int, percent: bool) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:z.1%}" if percent else f"{value:z.{digits}f}"
+
+
+def table(
+    values: pd.DataFrame | pd.Series | Mapping[Any, Any],
+    digits: int | Mapping[Any, int] = 3,
+    *,
+    percent: bool | Collection[Any] = (),
+    caption: str = "",
+    index: bool = True,
+) -> Table:
+    """Return a whole table, rounded, to be the value of a cell. Missing values are blank.
+
+    digits: decimal places, for all columns or by column. percent: the columns that are shares, or True for all.
+    """
+    frame = pd.DataFrame(values)
+    by_column: Mapping[Any, int] = digits if isinstance(digits, Mapping) else dict.fromkeys(frame.columns, digits)
+    shares = list(frame.columns) if percent is True else [percent] if isinstance(percent, str) else percent or ()
+    for name in (*by_column, *shares):
+        one_of("column", str(name), [str(column) for column in frame.columns])
+    columns = [[_cell(v, by_column.get(name, 3), name in shares) for v in column] for name, column in frame.items()]
+    return Table(pd.DataFrame(list(zip(*columns, strict=True)), frame.index, frame.columns), caption, index)
+
+
+def claims(paper: str | None = None, *, rules: bool = False) -> None:
+    """Show the verdicts on one paper's claims, or on all, with the rule behind each if `rules`."""
+
+    def number(value: float) -> str:
+        return "" if pd.isna(value) else f"{value:z.3g}" if abs(value) < 1000 else f"{value:,.0f}"
+
+    lines = ["| Claim | Measure | Printed | Ours | Verdict |", "|:--|:--|--:|--:|:--|"]
+    for row in papers.claims(paper, details=True).to_dict("records"):
+        claim = (f"*{row['paper']}:* " if paper is None else "") + row["claim"] + f" *Rule: {row['rule']}*" * rules
+        ours = number(row["ours"]) + (f"\xa0±\xa0{row['mc_se']:.2g}" if row["mc_se"] > 0 else "")
+        cells = [claim, row["measure"], number(row["printed"]), ours, f"**{row['verdict']}**"]
+        lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
+    say("\n".join([*lines, "", "A number after ± is our Monte Carlo standard error."]))
