@@ -1,0 +1,88 @@
+"""Rescue from poor start values, and plain words for a fit that no start can rescue."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rbteach.arrays import Floats, Keys
+from rbteach.errors import InputError
+from rbteach.estimators.model import Batch, Estimates, Status
+from rbteach.estimators.nonlinear import search
+from rbteach.estimators.nonlinear.curves import Curve, Problems
+from rbteach.estimators.nonlinear.descent import descend
+from rbteach.streams import make_keys, split, uniforms
+from rbteach.tables.columns import name_rows
+
+if TYPE_CHECKING:
+    from rbteach.estimators.nonlinear.models import NonlinearModel
+
+_SCATTERED = 200
+
+
+def scatter(curve: Curve, start: Floats, keys: Keys) -> Floats:
+    """Return one start for each key, within the bounds: some of the parameters take another magnitude or sign."""
+    change, power, sign, place = (uniforms(split(keys, branch), len(start)) for branch in range(4))
+    lower, upper, sizes = curve.limits
+    moved = np.where(start == 0, sizes, start) * 10 ** (7 * (2 * power - 1) * np.abs(2 * power - 1))
+    moved = np.where(sign < 0.2, -moved, moved)
+    with np.errstate(invalid="ignore"):
+        inside = np.where(np.isfinite(upper - lower), lower + place * (upper - lower), start)
+    return np.where(change < 0.2, start, np.where((lower <= moved) & (moved <= upper), moved, inside))
+
+
+def explore(model: "NonlinearModel", keys: Keys) -> Estimates:
+    """Fit the model's own data from its start and from the most promising of many others, and keep one solution.
+
+    The given start's solution is kept unless another is clearly better, so it settles a choice between equals.
+    """
+    whole = model.problems(Batch(keys))
+    starts = np.vstack([model.start, _promising(model, whole.sample(keys))])
+    found = model.search(whole.repeat(len(starts)), starts, keys.repeat(len(starts)))
+
+    scales = np.where(found.status == Status.FAILED, np.inf, found.scale)
+    margin = 1.05 if model.resists_outliers else 1 + 1e-6
+    eligible = found.usable & (scales <= margin * scales.min())
+    # A curve that degenerates can fit a little better than the sound one that the user is after.
+    eligible[0] = found.usable[0] and scales[0] <= min(margin * scales[found.usable].min(), 1.5 * scales.min())
+    best = found[np.argmax(eligible if eligible.any() else scales <= margin * scales.min(), keepdims=True)]
+    if best.status[0] >= Status.SINGULAR:
+        raise InputError(_explain(model, whole, best))
+    return best
+
+
+def _promising(model: "NonlinearModel", sample: Problems) -> Floats:
+    """Return the best few ends of searches from scattered starts; among equals, those nearest the given start."""
+    keys = make_keys(0, 5 * _SCATTERED)
+    origins = scatter(model.curve, model.start, keys)
+    copies = sample.repeat(_SCATTERED)
+    ends = descend(copies, origins[:_SCATTERED], max_steps=100, rough=True).params
+    with np.errstate(all="ignore"):
+        misfit = np.round(np.log(np.sum(copies.residuals(ends) ** 2, axis=1)), 5)
+    distance = np.sum(np.abs(ends - model.start) / (np.abs(ends) + model.curve.sizes(model.start)), axis=1)
+    best = ends[np.lexsort([distance, misfit])[:2]]
+    if not model.resists_outliers:
+        return best
+    exact = search.exact_fits(sample, origins[None], keys[:1], max_steps=60)
+    return np.vstack([best, search.best_of(sample, exact, (sample.m + len(model.start) + 1) // 2, keep=2)[0]])
+
+
+def _explain(model: "NonlinearModel", problems: Problems, found: Estimates) -> str:
+    names = np.array(model.frame.names)
+    if found.status[0] == Status.FAILED:
+        undefined = ~np.isfinite(model.mean(model.start[None])[0])
+        where = f" in {name_rows(model.frame.index[undefined])}" if undefined.any() else ""
+        return (
+            f"The curve overflows or is undefined{where}, at the start values and at all others tried. "
+            "Check the model, and give start values nearer to the solution."
+        )
+    idle, tangled = (which[0] for which in model.undetermined(problems, found))
+    cause = (
+        f"the fitted curve does not depend on {', '.join(names[idle])}"
+        if idle.any()
+        else f"{', '.join(names[tangled])} can stand in for one another"
+    )
+    ended = ", ".join(f"{name} = {value:.4g}" for name, value in zip(names, found.params[0], strict=True))
+    return (
+        f"The data do not determine every parameter (the Jacobian is singular): {cause}. The search ended at {ended}. "
+        "Try other start values, bounds, fewer parameters, or centring a column whose values are far from zero."
+    )
