@@ -46,7 +46,7 @@ def as_table(data: Any) -> pd.DataFrame:
         raise InputError(f"The data cannot be made into a table: {error}.") from None
 
 
-def _spelling(name: object) -> str:
+def spelling(name: object) -> str:
     """Reduce a name so that "Débit Air" and "debit_air" are the same."""
     letters = unicodedata.normalize("NFKD", str(name)).casefold()
     return "".join(c for c in letters if not (unicodedata.combining(c) or c.isspace() or c in "_.-"))
@@ -55,7 +55,7 @@ def _spelling(name: object) -> str:
 def find_column(data: pd.DataFrame, name: str) -> Hashable | None:
     """Return the header that `name` means, if any: itself, or else the one that differs in case, accents or spaces."""
     found = [header for header in data.columns if str(header) == name]
-    found = found or [header for header in data.columns if _spelling(header) == _spelling(name)]
+    found = found or [header for header in data.columns if spelling(header) == spelling(name)]
     if len(found) > 1:
         raise InputError(f"{name!r} could be any of the columns {listing(map(repr, found))}. Rename one of them.")
     return found[0] if found else None
@@ -67,7 +67,7 @@ def column(data: pd.DataFrame, name: str) -> pd.Series:
     if header is None:
         columns = listing(map(repr, data.columns), 30)
         raise InputError(f"There is no column {name!r}.{suggest(name, data.columns)} The columns are: {columns}.")
-    return data.iloc[:, list(data.columns).index(header)].rename(name)
+    return pd.Series(data[header], name=name)
 
 
 def is_factor(values: pd.Series) -> bool:

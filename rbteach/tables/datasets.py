@@ -15,7 +15,7 @@ def path_of(name: str, folder: Path = DATA) -> Path:
 
 def load(name: str) -> pd.DataFrame:
     """Return a fresh copy of a bundled data set, such as "stackloss". data/README.md gives its source and terms."""
-    return pd.read_csv(path_of(name), float_precision="round_trip")
+    return pd.read_csv(path_of(name))
 
 
 def printed(name: str) -> pd.DataFrame:

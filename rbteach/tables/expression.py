@@ -19,11 +19,12 @@ def _by_real_part(compare: np.ufunc) -> Callable[[Any, Any], Any]:
     return lambda a, b: compare(np.real(a), np.real(b)) * 1.0
 
 
+_INVERSES = (np.arcsin, np.arccos, np.arctan, np.arcsinh)
 # Those with a kink branch on the real part, so that complex-step derivatives pass through them.
 _UNARY: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in "exp exp2 expm1 log log2 log10 log1p sqrt square".split()},
-    **{name: getattr(np, name) for name in "sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh".split()},
-    **{"a" + name: getattr(np, "arc" + name) for name in ("sin", "cos", "tan", "sinh")},
+    **{f.__name__: f for f in (np.exp, np.exp2, np.expm1, np.log, np.log2, np.log10, np.log1p, np.sqrt, np.square)},
+    **{f.__name__: f for f in (np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh, *_INVERSES)},
+    **{f.__name__.replace("arc", "a"): f for f in _INVERSES},
     "ln": np.log,
     "erf": special.erf,
     "expit": lambda x: 1 / (1 + np.exp(-x)),

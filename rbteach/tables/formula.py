@@ -46,6 +46,7 @@ def model_matrix(formula: str, data: Any, weights: Weights = None) -> ModelMatri
                 require_finite(numbers, name, rows.data.index)
                 raise InputError(f"{name} has values beyond {_LARGEST:g}. Correct them, or use larger units.")
         require_full_rank(X, names, intercept=() in terms)
+    factors = [variable for variable in encoder.variables.values() if isinstance(variable, Categories)]
     dummy = np.all((X == 0) | (X == 1), axis=0)
     return ModelMatrix(
         X=X,
@@ -57,7 +58,7 @@ def model_matrix(formula: str, data: Any, weights: Weights = None) -> ModelMatri
         formula=source.text,
         data=rows.data,
         dropped=rows.dropped,
-        notes=rows.notes,
+        notes=(*rows.notes, *(note for factor in factors for note in factor.notes())),
         intercept=() in terms,
         continuous=~dummy,
         encode=encoder,

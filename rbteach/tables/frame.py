@@ -38,7 +38,7 @@ class ModelMatrix(Frame):
         cls, X: Floats, y: Floats, names: Sequence[str] | None = None, weights: Floats | None = None
     ) -> "ModelMatrix":
         """Wrap arrays that are known to be sound, as a simulation's are, without the cost of a formula."""
-        constant = np.all(X == X[0], axis=0)
+        constant = np.all(X[0] == X, axis=0)
         intercept = bool(constant[0] and X[0, 0] == 1)
         if names is None:
             names = ["Intercept"] * intercept + [f"x{j + 1}" for j in range(X.shape[1] - intercept)]

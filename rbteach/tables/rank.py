@@ -44,6 +44,6 @@ def _triangle(X: Floats, intercept: bool) -> tuple[Floats, Floats]:
         block = X[start : start + _BLOCK]
         centred = (block - center) / spread
         heights = np.maximum(np.abs(centred).max(axis=1, keepdims=True), 1)
-        R = np.linalg.qr(np.vstack([R, centred / heights]), mode="r")
+        R = np.asarray(np.linalg.qr(np.vstack([R, centred / heights]), mode="r"))
         squares += np.square(block / spread / heights).sum(axis=0)
     return R, np.sqrt(squares)

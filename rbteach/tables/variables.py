@@ -1,9 +1,9 @@
 """The variables of a linear formula: numbers, factors and bases. Each learns from the data what new rows will need."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from formulaic.transforms import basis_spline, poly
 
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
-from rbteach.tables.columns import Rows, column, is_factor, listing, name_rows
+from rbteach.tables.columns import Rows, column, is_factor, listing, name_rows, spelling
 from rbteach.tables.expression import FUNCTIONS, Call, Expression, Source, Tree
 from rbteach.tables.limits import MAX_MODEL_COLUMNS
 
@@ -30,7 +30,7 @@ class Numeric:
     label: str
     expression: Expression
 
-    def learn(self, rows: Rows) -> "Numeric":
+    def learn(self, rows: Rows) -> Self:
         """Fix the mean and standard deviation in each center() and scale()."""
 
         def fixed(tree: Tree) -> Tree:
@@ -58,11 +58,16 @@ class Basis(Numeric):
     options: dict[str, int]
     state: dict[str, Any] = field(default_factory=dict)  # filled by formulaic at the first evaluation
 
+    def learn(self, rows: Rows) -> Self:
+        """Require enough distinct values."""
+        learnt = super().learn(rows)
+        if len(np.unique(rows.evaluate(learnt.expression))) <= max(self.options.values(), default=1):
+            raise InputError(f"{self.label} needs more distinct values of {self.expression.text} than there are.")
+        return learnt
+
     def evaluate(self, rows: Rows) -> dict[str, Floats]:
         """Return the columns, numbered from 1."""
         x = rows.evaluate(self.expression)
-        if not self.state and len(np.unique(x)) <= max(self.options.values(), default=1):
-            raise InputError(f"{self.label} needs more distinct values of {self.expression.text} than there are.")
         try:
             basis = _BASES[self.kind][0](x, **self.options, _state=self.state)
         except ValueError as error:
@@ -88,7 +93,7 @@ class Categories:
             return values.astype(np.int64)  # so that a missing value does not rename level 2 as 2.0
         return values
 
-    def learn(self, rows: Rows) -> "Categories":
+    def learn(self, rows: Rows) -> Self:
         """Fix the levels: those that occur, in sorted or declared order."""
         levels = self._values(rows).drop_duplicates().sort_values().tolist()
         if len(levels) < 2:
@@ -101,6 +106,15 @@ class Categories:
         if self.reference is not None and self.reference not in levels:
             raise InputError(f"{self.reference!r} is not a level of {self.name!r}: {listing(map(repr, levels))}.")
         return replace(self, levels=tuple(sorted(levels, key=lambda level: level != self.reference)))
+
+    def notes(self) -> Iterator[str]:
+        """Point out levels that look like one level typed in two ways, such as "north" and "North"."""
+        seen: dict[str, str] = {}
+        for level in self.levels:
+            if isinstance(level, str) and level[:1].isalpha() and not level.endswith("-"):
+                first = seen.setdefault(spelling(level), level)
+                if first != level:
+                    yield f"Column {self.name!r} has the separate levels {first!r} and {level!r}. Is one a slip?"
 
     def evaluate(self, rows: Rows) -> pd.Series:
         """Return the column with the levels that were learnt."""
