@@ -1,8 +1,10 @@
 """Checks of single options. Each returns the value or raises InputError."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
+
+import numpy as np
 
 from rbteach.errors import InputError, suggest
 
@@ -35,3 +37,20 @@ def number(option: str, value: object, low: float = 0.0, high: float = math.inf,
     else:
         span = f"from {low:g} to {high:g}" if closed else f"between {low:g} and {high:g}"
     raise InputError(f"{option} must be a number {span}, not {value!r}.")
+
+
+def flag(option: str, value: object) -> bool:
+    """Require True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{option} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def known_options(method: str, options: Iterable[str], known: Collection[str]) -> None:
+    """Refuse an option that a method cannot honour."""
+    for option in options:
+        if option not in known:
+            raise InputError(
+                f"The method {method} has no option {option!r}.{suggest(option, known)} "
+                f"Its options are: {', '.join(known)}."
+            )

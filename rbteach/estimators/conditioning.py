@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbteach.arrays import Floats, Ints
+from rbteach.kernels.picking import take_rows
 from rbteach.kernels.simd import aligned, padded
 
 _FAR = 10.0  # typical sizes; a row further out than this counts as if it were this far
@@ -67,8 +68,11 @@ class Coordinates:
     def lay_out(self, count: int, responses: Floats | None = None, rows: Ints | None = None) -> tuple[Floats, int]:
         """Return `count` data sets as the kernels take them, and their number of rows."""
         n = self.columns.shape[1] if rows is None else rows.shape[1]
-        data = aligned(count, len(self.columns), padded(n))
-        data[:, :, :n] = self.columns if rows is None else np.take(self.columns, rows, axis=1).swapaxes(0, 1)
+        if rows is None:
+            data = aligned(count, len(self.columns), padded(n))
+            data[:, :, :n] = self.columns
+        else:
+            data = take_rows(self.columns[None], rows)
         if responses is not None:
             y = (responses - self.baseline) / self.unit
             data[:, -1, :n] = y if rows is None else np.take_along_axis(y, rows, axis=1)

@@ -3,6 +3,7 @@
 `classical` is Huber's (1981) formula, which is the usual one for least squares. `sandwich` allows for unequal
 variances and, for S and MM, for the estimated scale (Croux, Dhaene and Hoorelbeke 2003). `hc3` is the sandwich with
 each row's term divided by 1 - leverage.
+`asymptotic` is Yohai's (1987): the classical one with no small-sample factor.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from rbteach.arrays import Floats
 from rbteach.estimators.model import Batch, Estimates, Model
 from rbteach.estimators.psi import Psi
 
-COV_TYPES = ("classical", "sandwich", "hc3")
+EQUAL_VARIANCES = ("classical", "asymptotic")  # the formulas that assume them
 FULL_LEVERAGE = 1 - 1e-8  # a row with more is fitted exactly whatever its error
 
 
@@ -36,11 +37,11 @@ def leverages(jacobian: Floats, weights: Floats) -> Floats:
     return np.asarray(weights * np.einsum("bij,bij->bi", z, z))
 
 
-def _classical(psi: Psi, jacobian: Floats, u: Floats) -> Floats:
+def _classical(psi: Psi, jacobian: Floats, u: Floats, corrected: bool) -> Floats:
     n, p = jacobian.shape[1:]
     slope = psi.slope(u)
     mean = np.where(slope.mean(axis=1) > 0, slope.mean(axis=1), np.nan)
-    correction = 1 + p * slope.var(axis=1, ddof=1) / (n * mean**2)
+    correction = 1 + corrected * p * slope.var(axis=1, ddof=1) / (n * mean**2)
     variance = (psi.psi(u) ** 2).sum(axis=1) / (n - p) * (correction / mean) ** 2
     transform = whiten(jacobian, np.ones((1, n)))[1]
     return np.asarray(variance[:, None, None] * (transform @ transform.mT))
@@ -81,8 +82,8 @@ def covariances(model: Model, estimates: Estimates, batch: Batch, cov_type: str)
     with np.errstate(all="ignore"):
         jacobian = batch.take(model.jacobian(estimates.params))
         u = np.nan_to_num(model.residuals(estimates.params, batch) / scale)
-        if cov_type == "classical":
-            cov = _classical(model.psi, jacobian, u)
+        if cov_type in EQUAL_VARIANCES:
+            cov = _classical(model.psi, jacobian, u, cov_type == "classical")
         else:
             u0 = u if estimates.initial is None else np.nan_to_num(model.residuals(estimates.initial, batch) / scale)
             cov = _sandwich(model, model.psi, jacobian, u, u0, model.equation_weights(batch), cov_type == "hc3")

@@ -4,7 +4,7 @@ import numpy as np
 
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
-from rbteach.estimators.covariance import FULL_LEVERAGE
+from rbteach.estimators.covariance import EQUAL_VARIANCES, FULL_LEVERAGE
 from rbteach.estimators.model import Estimates, Model, Status
 from rbteach.tables.columns import name_rows
 
@@ -38,7 +38,8 @@ def of_status(model: Model, estimates: Estimates, standardized: Floats) -> list[
     on_fit, n = model.frame.y[standardized == 0], len(standardized)
     cause = f"{len(on_fit)} of {n} rows lie exactly on the fit"
     if len(on_fit) and np.ptp(on_fit) == 0:
-        cause = f"{len(on_fit)} of {n} values of {model.frame.response} are tied at {on_fit[0]:g}, and the fit follows the ties"
+        tied = f"{len(on_fit)} of {n} values of {model.frame.response} are tied at {on_fit[0]:g}"
+        cause = f"{tied}, and the fit follows the ties"
     return [f"Exact fit: {cause}. The scale is 0, so standard errors and intervals say nothing about the uncertainty."]
 
 
@@ -47,7 +48,7 @@ def of_covariance(model: Model, cov: Floats, leverage: Floats, cov_type: str) ->
     if not np.isfinite(cov).all():
         return [f"The {cov_type} formula for the standard errors breaks down on these data. Use rb.bootstrap(fit)."]
     alone = model.frame.index[leverage >= FULL_LEVERAGE]
-    if cov_type == "classical" or not len(alone):
+    if cov_type in EQUAL_VARIANCES or not len(alone):
         return []
     effect = "assume that its spread is typical" if cov_type == "hc3" else "ignore its error and are too small"
     return [f"A coefficient rests on one row alone ({name_rows(alone)}). The standard errors {effect}."]

@@ -12,7 +12,7 @@ from rbteach import checks, streams
 from rbteach.arrays import Floats, Keys
 from rbteach.errors import FitWarning, InputError
 from rbteach.estimators import diagnoses
-from rbteach.estimators.covariance import COV_TYPES, covariances, leverages, standard_errors
+from rbteach.estimators.covariance import covariances, leverages, standard_errors
 from rbteach.estimators.model import Batch, Estimates, Model, Status
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.tables.columns import as_table, name_rows
@@ -39,7 +39,7 @@ class Fit(Summarised):
     def of(cls, model: Model, rng: streams.Seed = 0, cov_type: str | None = None) -> "Fit":
         """Fit a model to its own data, raise if there is no estimate, and warn if there is a doubtful one."""
         if model.psi is not None:
-            cov_type = checks.one_of("cov_type", "hc3" if cov_type is None else cov_type, COV_TYPES)
+            cov_type = checks.one_of("cov_type", "hc3" if cov_type is None else cov_type, model.cov_types)
         elif cov_type is not None:
             raise InputError(f"cov_type cannot be honoured. {diagnoses.no_formula(model)}")
         keys = streams.make_keys(rng, 1)

@@ -15,16 +15,16 @@ from rbteach.errors import FitWarning, InputError
 from rbteach.estimators.conditioning import Coordinates
 from rbteach.estimators.corrections import consistency, small_sample
 from rbteach.estimators.linear import Stack
-from rbteach.estimators.search import scaled_count, search
+from rbteach.estimators.search import Criterion, scaled_count, search
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.kernels.mcd import polish_mcd, screen_mcd
 from rbteach.tables.columns import as_table, select_rows
 
 
 @dataclass(frozen=True)
-class _Determinant:
+class _Determinant(Criterion):
     h: int
-    finalists: int = 10
+    finalists = 30
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
         return screen_mcd(stack.data, stack.n, subsets, scaled_count(self.h, stack, n))

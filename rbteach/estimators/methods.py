@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from rbteach import checks, streams
-from rbteach.errors import InputError, suggest
 from rbteach.estimators.custom import Custom, Estimator
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.linear import LinearModel
@@ -32,6 +31,7 @@ METHODS = {
     "trimmed": "deletion.Trimmed",
     "screened": "deletion.Screened",
 }
+_COMMON_OPTIONS = ("weights", "rng", "cov_type")
 
 
 @cache
@@ -43,15 +43,12 @@ def _family(method: str) -> tuple[Any, tuple[str, ...]]:
 
 def linear_model(matrix: ModelMatrix, method: str | Estimator = "mm", **options: Any) -> LinearModel:
     """Bind an estimator to its data, refusing any option that it cannot honour."""
-    family, accepted = (None, ()) if callable(method) else _family(checks.one_of("method", method, METHODS))
-    for option in options:
-        if option not in accepted:
-            known = [*accepted, "weights", "rng", "cov_type"]
-            raise InputError(
-                f"The method {getattr(method, '__name__', method)} has no option {option!r}."
-                f"{suggest(option, known)} Its options are: {', '.join(known)}."
-            )
-    model: LinearModel = Custom(matrix, method) if callable(method) else family(matrix, **options)  # type: ignore[misc]
+    if callable(method):
+        checks.known_options(getattr(method, "__name__", "given"), options, _COMMON_OPTIONS)
+        return Custom(matrix, method)
+    family, accepted = _family(checks.one_of("method", method, METHODS))
+    checks.known_options(method, options, accepted + _COMMON_OPTIONS)
+    model: LinearModel = family(matrix, **options)
     return model
 
 

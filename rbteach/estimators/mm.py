@@ -1,6 +1,7 @@
 """The S-estimator (Rousseeuw and Yohai 1984) and the MM-estimator that starts from it (Yohai 1987)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import iterate, tolerance
 from rbteach.estimators.model import Estimates
 from rbteach.estimators.psi import Bisquare
-from rbteach.estimators.search import search
+from rbteach.estimators.search import Criterion, in_two_rounds, search
 from rbteach.kernels import irls
 from rbteach.kernels.fast_s import screen_s
 from rbteach.tables.frame import ModelMatrix
@@ -20,18 +21,19 @@ C_EFFICIENT = 4.685061  # 95% efficiency at the normal
 
 
 @dataclass(frozen=True)
-class _Scale:
+class _Scale(Criterion):
     """The M-scale of the residuals: the s for which the sum of rho(r / s) is (n - p) / 2."""
 
     zero: float
-    finalists: int = 5
+    finalists = 4
 
     def rule(self, stack: Stack, n: int, stop: float) -> irls.Rule:
         target = (n - stack.p) / 2 * stack.n / n
         return irls.Rule(irls.BISQUARE, C_BREAKDOWN, irls.M_SCALE, target, stop, self.zero)
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
-        return starts, screen_s(stack.data, stack.n, starts, self.rule(stack, n, 0.0).constant, self.zero)
+        improve = partial(screen_s, stack.data, stack.n, target=self.rule(stack, n, 0.0).constant, zero=self.zero)
+        return in_two_rounds(improve, starts, stack, 32)
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         return irls.irls(stack.data, stack.n, candidates, self.rule(stack, n, 1e-3))[:2]

@@ -75,6 +75,7 @@ class Model(ABC):
     title: str  # for the summary
     psi: Psi | None = None  # the estimating function; None if there is no sound formula for the standard errors
     scale_psi: Psi | None = None  # the function whose rho defines an M-scale, if the sandwich should allow for it
+    cov_types: tuple[str, ...] = ("classical", "sandwich", "hc3", "asymptotic")
     has_local_refit: bool = False  # whether `solve` can stay with a given solution
     resampling_note: str = ""  # a caution that every bootstrap of this estimator repeats
     chunk_size: int = 64  # data sets in one call of `solve`; lowered when the data are large

@@ -1,35 +1,39 @@
 """The random search that S, LTS, LMS and the MCD share: draw starts, screen them all, polish the best.
 
-Above a thousand rows the starts are screened on five small samples of the rows, and only the last few candidates
+On large data the starts are screened on five small samples of the rows, and only the last few candidates
 meet all the data, so the time grows in proportion to the rows (Rousseeuw and Van Driessen 2006).
 """
 
 import itertools
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Protocol
 
 import numpy as np
 
 from rbteach import streams
 from rbteach.arrays import Floats, Ints
 from rbteach.estimators.linear import Stack
-from rbteach.kernels.simd import aligned, padded
-from rbteach.kernels.starts import best_candidates, draw_starts
+from rbteach.kernels.picking import best_candidates, take_rows
+from rbteach.kernels.starts import draw_starts
 
-_SMALL, _GROUPS, _GROUP_ROWS, _MERGED_ROWS = 1000, 5, 400, 5000
+_GROUPS, _GROUP_ROWS, _MERGED_ROWS = 5, 400, 5000
 _ALL_SUBSETS = 12  # the fit to the user's own data tries every subset if there are at most this many for each start
 
 
-class Criterion(Protocol):
+class Criterion(ABC):
     """What a search minimises. `stack` may hold a sample of the n rows, and the criterion scales down to it."""
 
     finalists: int  # candidates that a refit polishes
+    small = 1000  # up to this many rows, the starts are screened on all of them
 
+    @abstractmethod
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
         """Return a candidate and a rough score for each start."""
 
+    @abstractmethod
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         """Return the candidates taken to a local minimum, and their scores."""
 
@@ -38,15 +42,23 @@ def search(stack: Stack, criterion: Criterion, n_starts: int) -> Floats:
     """Return each data set's best candidate, (B, 1, size), or NaN if the data set is singular."""
     n, p = stack.n, stack.p
     group_rows = max(_GROUP_ROWS, 5 * p)
-    if n <= max(_SMALL, 2 * group_rows):
+    if n <= max(criterion.small, 2 * group_rows):
         candidates = _screen(stack, n, criterion, n_starts, 500 if stack.thorough and p <= 30 else criterion.finalists)
     else:
-        starts, finalists = -(-n_starts // _GROUPS), 10 if stack.thorough else 2
+        starts, finalists = -(-n_starts // _GROUPS), 10 if stack.thorough else -(-criterion.finalists // _GROUPS)
         groups = (_sample(stack, group_rows, group) for group in range(_GROUPS))
         candidates = np.concatenate([_screen(group, n, criterion, starts, finalists) for group in groups], axis=1)
         if n > 2 * _MERGED_ROWS:
             candidates = best_candidates(*criterion.polish(_sample(stack, _MERGED_ROWS, _GROUPS), n, candidates), 2)
     return best_candidates(*criterion.polish(stack, n, candidates), 1)
+
+
+def in_two_rounds(
+    improve: Callable[[Floats, int], Floats], starts: Floats, stack: Stack, survivors: int
+) -> tuple[Floats, Floats]:
+    """Give every start one improving step, and the best of them three more. In a thorough fit all go on."""
+    best = best_candidates(starts, improve(starts, 1), 500 if stack.thorough else survivors)
+    return best, improve(best, 3)
 
 
 def scaled_count(count: int, stack: Stack, n: int) -> int:
@@ -65,7 +77,7 @@ def _screen(stack: Stack, n: int, criterion: Criterion, n_starts: int, finalists
         listed = _all_subsets(stack.n, stack.p)
         n_starts = len(listed)
     starts, subsets = draw_starts(stack.data, stack.n, stack.keys, n_starts, listed)
-    return best_candidates(*criterion.screen(stack, n, starts, subsets), min(finalists, n_starts))
+    return best_candidates(*criterion.screen(stack, n, starts, subsets), finalists)
 
 
 def _sample(stack: Stack, size: int, branch: int) -> Stack:
@@ -73,6 +85,4 @@ def _sample(stack: Stack, size: int, branch: int) -> Stack:
     keys = streams.split(stack.keys, branch)
     spanning = draw_starts(stack.data, stack.n, streams.split(keys, 0), 5)[1].reshape(len(keys), -1)
     rows = np.concatenate([spanning, streams.integers(streams.split(keys, 1), size, stack.n)], axis=1)
-    data = aligned(len(keys), stack.p + 1, padded(rows.shape[1]))
-    data[:, :, : rows.shape[1]] = np.take_along_axis(stack.data, rows[:, None, :], axis=2)
-    return replace(stack, data=data, n=rows.shape[1], keys=keys)
+    return replace(stack, data=take_rows(stack.data, rows), n=rows.shape[1], keys=keys)

@@ -31,7 +31,8 @@ class Summary:
     def _repr_html_(self) -> str:
         lines = "<br>".join(html.escape(line) for line in self._lines())
         table = self.table.to_html(float_format=_number, border=0)
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self.title)}</b></p>{table}<p>{lines}</p></div>'
+        body = f"<p><b>{html.escape(self.title)}</b></p>{table}<p>{lines}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 class Summarised(ABC):

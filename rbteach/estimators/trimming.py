@@ -1,48 +1,59 @@
 """Least trimmed squares and least median of squares (Rousseeuw 1984), which fit the h rows that suit them best."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from rbteach import checks
 from rbteach.arrays import Bools, Floats, Ints
-from rbteach.errors import InputError
-from rbteach.estimators.corrections import consistency, small_sample
+from rbteach.estimators.corrections import consistency, lms_scale, small_sample
 from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import least_squares
 from rbteach.estimators.model import Batch, Estimates, Status
-from rbteach.estimators.search import scaled_count, search
+from rbteach.estimators.search import Criterion, in_two_rounds, scaled_count, search
 from rbteach.kernels.lms import polish_lms, screen_lms
 from rbteach.kernels.lts import polish_lts, screen_lts
+from rbteach.kernels.picking import best_candidates
 from rbteach.tables.frame import ModelMatrix
 
 _CUTOFF = float(ndtri(0.9875))  # reweighting drops rows beyond this many raw scales
+LMS_NOTE = (
+    "LMS converges at the cube-root rate, where the bootstrap is known to be inconsistent. "
+    "For inference use method='mm'."
+)
 
 
 @dataclass(frozen=True)
-class _TrimmedSum:
+class _TrimmedSum(Criterion):
     h: int
-    finalists: int = 10
+    finalists = 20
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
-        return starts, screen_lts(stack.data, stack.n, starts, scaled_count(self.h, stack, n))
+        improve = partial(screen_lts, stack.data, stack.n, h=scaled_count(self.h, stack, n))
+        return in_two_rounds(improve, starts, stack, 16 * max(4, min(stack.p + 2, 12)))
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         return candidates, polish_lts(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))
 
 
 @dataclass(frozen=True)
-class _Quantile:
+class _Quantile(Criterion):
     h: int
     constant: bool
-    finalists: int = 3
+    finalists = 5
+    small = 20_000  # the objective is so rough that a sample ranks the starts badly
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
         return starts, screen_lms(stack.data, stack.n, starts, scaled_count(self.h, stack, n), self.constant)
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
-        return candidates, polish_lms(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))
+        h = scaled_count(self.h, stack, n)
+        if n > 1000:  # with so many rows, least trimmed squares often comes closer than any exact fit to p of them
+            polish_lts(stack.data, stack.n, concentrated := candidates.copy(), h)
+            candidates = np.concatenate([candidates, concentrated], axis=1)
+        return candidates, polish_lms(stack.data, stack.n, candidates, h)
 
 
 class _Trimming(CompiledModel):
@@ -59,12 +70,10 @@ class _Trimming(CompiledModel):
         """Return the rows to keep out of n, which is fewer than the data's own in a jackknife."""
         return (n + p + 1) // 2 if self.given_h is None else -(-self.given_h * n // len(self.y))
 
-    def _minimise(
-        self, stack: Stack, start: Floats | None, criterion: _TrimmedSum | _Quantile
-    ) -> tuple[Floats, Floats]:
+    def _minimise(self, stack: Stack, start: Floats | None, criterion: Criterion) -> tuple[Floats, Floats]:
         best = search(stack, criterion, self.n_starts) if start is None else stack.repeat(start).copy()
         best, objective = criterion.polish(stack, stack.n, best)
-        return best[:, 0], objective[:, 0]
+        return best_candidates(best, objective, 1)[:, 0], objective.min(axis=1)
 
     def robustness_weights(self, estimates: Estimates, standardized: Floats) -> Floats:
         size = np.abs(standardized)
@@ -80,9 +89,7 @@ class Lts(_Trimming):
         self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500, reweight: bool = False
     ) -> None:
         super().__init__(frame, h=h, n_starts=n_starts)
-        if not isinstance(reweight, bool | np.bool_):
-            raise InputError(f"reweight must be True or False, not {reweight!r}.")
-        self.reweight = reweight
+        self.reweight = checks.flag("reweight", reweight)
         if reweight:
             self.title = "Reweighted least trimmed squares"
 
@@ -121,10 +128,7 @@ class Lms(_Trimming):
     """Least median of squares: the middle of the narrowest band that holds h rows."""
 
     method, title = "lms", "Least median of squares"
-    resampling_note = (
-        "LMS converges at the cube-root rate, where the bootstrap is known to be inconsistent. "
-        "For inference use method='mm'."
-    )
+    resampling_note = LMS_NOTE
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         n, p = stack.n, stack.p
@@ -132,5 +136,4 @@ class Lms(_Trimming):
         beta, objective = self._minimise(
             stack, start, _Quantile(h, self.frame.intercept and self.frame.weights is None)
         )
-        small = 1 + 5 / max(n - p, 1)  # Rousseeuw and Leroy's small-sample factor
-        return self._judge(beta, small * np.sqrt(objective) / ndtri(0.5 + (h - 0.5) / (2 * n)), objective)
+        return self._judge(beta, lms_scale(objective, n, p, h), objective)

@@ -69,7 +69,7 @@ class _Notice(event.Listener):
         if not self.said and module.startswith("rbteach.") and not os.environ.get("RBTEACH_QUIET"):
             self.said = True
             print(
-                "rbteach is compiling this estimator for your processor. That takes a few seconds, the first time only.",
+                "rbteach is compiling this estimator for your processor. That takes some seconds, only once.",
                 file=sys.stderr,
                 flush=True,
             )

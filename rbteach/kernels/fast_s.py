@@ -16,13 +16,11 @@ from rbteach.kernels.lanes import (
 )
 from rbteach.kernels.simd import LANES, Array, Vector, load, maximum, minimum, padded, spread, store
 
-_STEPS = 2
 
-
-def screen_s(data: Array, n: int, starts: Array, target: float, zero: float) -> Array:
-    """Improve (B, S, p) starts in place by two reweighting steps. Return c times their approximate M-scales."""
+def screen_s(data: Array, n: int, starts: Array, steps: int, target: float, zero: float) -> Array:
+    """Improve (B, S, p) starts in place by reweighting steps. Return c times their approximate M-scales."""
     scores = np.empty((len(data), padded(starts.shape[1])))
-    _screen_s(data, n, starts, target, zero, scores, workspace(data, n))
+    _screen_s(data, n, starts, steps, target, zero, scores, workspace(data, n))
     return scores
 
 
@@ -35,7 +33,9 @@ def _newton_step(r: Array, n: int, target: float, cutoff: Vector) -> Vector:
 
 
 @kernel
-def _screen_s(batch: Array, n: int, starts: Array, target: float, zero: float, scores: Array, work: Workspace) -> None:
+def _screen_s(
+    batch: Array, n: int, starts: Array, steps: int, target: float, zero: float, scores: Array, work: Workspace
+) -> None:
     beta, r, weights, ordered, network, products, gram = work
     middle = min(n - 1, n - int(target))
     for b in range(len(batch)):
@@ -46,7 +46,7 @@ def _screen_s(batch: Array, n: int, starts: Array, target: float, zero: float, s
             lane_residuals(data, n, beta, r)
             sort_lanes(r, False, ordered, network)
             cutoff = load(ordered, middle - 1) * 2.3 + zero  # c / 0.6745 times the median
-            for _ in range(_STEPS):
+            for _ in range(steps):
                 inverse = 1.0 / cutoff
                 for i in range(n):
                     store(weights, i, bisquare_weight(load(r, i) * inverse))

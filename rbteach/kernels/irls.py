@@ -126,7 +126,7 @@ def _update_scale(
         # More than half of the residuals are within `reach` of zero, so adding it makes the median positive.
         reach = select(r, real, float(n // 2 + 1), scale)[0]
         for i in range(0, len(r), LANES):
-            store(scratch, i, maximum(load(r, i) + reach, 0.0))
+            store(scratch, i, maximum(load(r, i) + reach, 0.0) * load(real, i))
         _subtract(r, real, _median_size(scratch, real, n, reach) - reach, scratch)
         return _median_size(scratch, real, n, scale * rule.constant) / rule.constant
     if rule.scale == M_SCALE:
@@ -188,13 +188,19 @@ def _irls(
             for step in range(rule.max_steps + 1):
                 last = settled or step == rule.max_steps
                 residuals(data, beta, r)
-                scale = _update_scale(r, real, scratch, n, rule, scale, step == 0, last)
+                scale = 0.0 if exact else _update_scale(r, real, scratch, n, rule, scale, step == 0, last)
                 # At an exact fit, one more step fits the rows that lie on it and tests their rank.
-                if last or not scale < math.inf or (exact and scale <= rule.zero):
+                if last or not scale < math.inf or exact:
                     break
                 exact = scale <= rule.zero
                 _reweigh(r, prior, rule.loss, rule.c * (100 * rule.zero if exact else scale), weights)
-                moved, full_rank = least_squares_step(data, weights, r, scratch, gram, beta)
+                moved, solvable = least_squares_step(data, weights, r, scratch, gram, beta)
+                # Huber's weights never reach 0. They lose rank only to rounding, as the scale collapses on a few rows.
+                if rule.loss != HUBER or step == 0 or scale > 1e4 * rule.zero:
+                    full_rank = solvable
+                elif not solvable:
+                    scale = 0.0
+                    break
                 settled = moved <= n * (rule.tolerance * scale + 1e-3 * rule.zero) ** 2
             losses[b, k] = _total_loss(r, prior, rule, scale)
             scales[b, k] = 0.0 if scale <= rule.zero else scale

@@ -19,28 +19,26 @@ from rbteach.kernels.lanes import (
 from rbteach.kernels.rows import gram_size, keep_smallest, least_squares_step, real_rows, residuals
 from rbteach.kernels.simd import LANES, Array, aligned, fma, load, padded, spread, store, total
 
-_STEPS = 2
 
-
-def screen_lts(data: Array, n: int, starts: Array, h: int) -> Array:
-    """Improve (B, S, p) starts in place by two concentration steps, and return their objectives."""
+def screen_lts(data: Array, n: int, starts: Array, steps: int, h: int) -> Array:
+    """Improve (B, S, p) starts in place by concentration steps, and return their objectives."""
     scores = np.empty((len(data), padded(starts.shape[1])))
-    _screen_lts(data, n, starts, h, scores, workspace(data, n))
+    _screen_lts(data, n, starts, steps, h, scores, workspace(data, n))
     return scores
 
 
 @kernel
-def _screen_lts(batch: Array, n: int, starts: Array, h: int, scores: Array, work: Workspace) -> None:
+def _screen_lts(batch: Array, n: int, starts: Array, steps: int, h: int, scores: Array, work: Workspace) -> None:
     beta, r, weights, ordered, network, products, gram = work
     for b in range(len(batch)):
         data = batch[b]
         column_products(data, products)
         for first in range(0, starts.shape[1], LANES):
             gather(starts[b], first, beta)
-            for step in range(_STEPS + 1):
+            for step in range(steps + 1):
                 lane_residuals(data, n, beta, r)
                 sort_lanes(r, False, ordered, network)
-                if step < _STEPS:
+                if step < steps:
                     mark_smallest(r, ordered, h, weights)
                     lane_least_squares(products, weights, n, gram, beta)
             squares = spread(0.0)

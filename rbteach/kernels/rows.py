@@ -54,7 +54,8 @@ def residuals(data: Array, beta: Array, r: Array) -> None:
 def select(values: Array, weights: Array, target: float, guess: float) -> tuple[float, float]:
     """Return the least t for which the rows with |value| <= t weigh `target`, and the next |value| in order.
 
-    Each pass weighs the rows below a trial point and narrows a bracket to the values on either side of it.
+    Each pass weighs the rows below a trial point and narrows a bracket to the values on either side of it. A row of
+    weight 0 must hold 0 or infinity.
     """
     low, high, low_weight, high_weight = 0.0, math.inf, 0.0, math.inf
     trial = guess
