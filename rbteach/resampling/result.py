@@ -1,6 +1,6 @@
 """The result of a bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,7 @@ class Bootstrap(Replicates):
     start: Estimates | None = None  # the solution that local refits stay with
     notes: tuple[str, ...] = ()
     default_method: str = "percentile"
+    doubts: tuple[str, ...] = field(default=(), kw_only=True)  # about the method, whatever the refits gave
 
     @property
     def n_resamples(self) -> int:
@@ -82,6 +83,11 @@ class Bootstrap(Replicates):
         se = np.concatenate(map_chunks(work, len(keys), chunk_size(self.model), description="Standard errors"))
         sound = (se > 0).all(axis=1)
         return np.asarray((self._values[sound] - self._estimate) / se[sound])
+
+    @property
+    def t_replicates(self) -> pd.DataFrame:
+        """The bootstrap t statistics, of the refits that have standard errors."""
+        return pd.DataFrame(self._t, columns=self._names, copy=True)
 
     @cached_property
     def _acceleration(self) -> Floats:
@@ -165,13 +171,21 @@ class Bootstrap(Replicates):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The reasons, if any, to doubt this result."""
-        return self._counts(serious=True)
+        return self.doubts + self._counts(serious=True)
+
+    @property
+    def description(self) -> str:
+        """How the replicates were made, as a phrase."""
+        local = self.start is not None and self.model is self.fit.model
+        return (
+            f"{self.n_resamples} resamples ({self.scheme.title}){', each refitted from the original solution' * local}"
+        )
 
     def summary(self) -> Summary:
         """Return the estimates with their bootstrap bias, standard errors, 95% limits and p-values."""
         limits, doubts = self._limits(self.default_method, 0.95)
         bounds = pd.DataFrame(limits, self._names, ["low", "high"])
         table = pd.concat([self.params, self.bias, self.bse, bounds, self.pvalues], axis=1)
-        facts = f"{self.n_resamples} resamples ({self.scheme.title}); 95% {self.default_method} limits."
+        facts = f"{self.description}; 95% {self.default_method} limits."
         notes = (facts, *self._counts(serious=False), *self.notes, *filter(None, [self.model.resampling_note]))
         return Summary(f"Bootstrap. {self.fit.model.title}", table, notes, self.fit.warnings + self.warnings + doubts)

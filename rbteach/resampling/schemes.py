@@ -10,6 +10,8 @@ import numpy as np
 from rbteach import checks, streams
 from rbteach.arrays import Floats, Keys
 from rbteach.errors import InputError
+from rbteach.estimators.covariance import FULL_LEVERAGE
+from rbteach.estimators.fit import Fit
 from rbteach.estimators.linear import MAD_AT_NORMAL
 from rbteach.estimators.model import Batch
 
@@ -71,6 +73,27 @@ class Wild:
     def draw(self, keys: Keys) -> Batch:
         draws = self.multiplier(streams.split(keys, 0), len(self.center))
         return Batch(streams.split(keys, 1), responses=self.center + self.residuals * draws)
+
+
+def split_fit(fit: Fit) -> tuple[Floats, Floats, Floats]:
+    """Return the working fitted values and residuals, and the leverages, kept just below 1."""
+    center = fit.model.mean(fit.estimates.params)[0]
+    return center, fit.model.y - center, np.minimum(np.nan_to_num(fit.leverage.to_numpy()), FULL_LEVERAGE)
+
+
+def lad_sizes(fit: Fit) -> Floats:
+    """Return |r| + leverage / (2 f(0)), the residuals of Feng, He and Hu's (2011) wild bootstrap for LAD.
+
+    The second term restores what the fit took from each residual. The errors' density f is a Gaussian kernel estimate
+    with Silverman's bandwidth, from the residuals other than the p that LAD makes zero.
+    """
+    _, residuals, leverage = split_fit(fit)
+    if fit.scale == 0:
+        return np.abs(residuals)
+    free = np.sort(np.abs(residuals))[-fit.df_resid :]
+    bandwidth = 0.9 * fit.scale * len(free) ** -0.2
+    density = np.exp(-0.5 * np.minimum(free / bandwidth, 40) ** 2).mean() / (bandwidth * math.sqrt(2 * math.pi))
+    return np.asarray(np.abs(residuals) + leverage / (2 * density))
 
 
 def rademacher(keys: Keys, n: int) -> Floats:
