@@ -48,7 +48,10 @@ class Curve:
         with np.errstate(all="ignore"):
             rough = self._differences(params, 1e-6 * sizes, rows)
             reach = np.linalg.norm(self(params.T, rows), axis=1)[:, None] / np.linalg.norm(rough, axis=1)
-            return self._differences(params, np.fmax(np.fmin(3e-6 * reach, 1e-4 * sizes), 1e-13 * sizes), rows)
+            steps = np.where(
+                np.isnan(reach), 1e-6 * np.abs(params), 3e-6 * reach
+            )  # NaN: the curve's domain ends nearby
+            return self._differences(params, np.clip(steps, 1e-13 * sizes, 1e-4 * sizes), rows)
 
     def _differences(self, params: Floats, steps: Floats, rows: Ints | None) -> Floats:
         shifts = np.eye(len(self.names))[:, None, :] * steps

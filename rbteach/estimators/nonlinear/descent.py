@@ -23,16 +23,16 @@ def _encode(psi: Bounded | None) -> tuple[int, float]:
 
 
 class MScale(NamedTuple):
-    """The scale s at which the sum of rho(r / s) is `count` times the largest rho."""
+    """The scale s at which the sum of rho(r / s) is `target` times the largest rho."""
 
     psi: Bounded
-    count: float
+    target: float
 
     def __call__(self, residuals: Floats) -> Floats:
         """Return the scale of each row of residuals. One that is undefined counts as a gross outlier."""
         sizes = np.fmin(np.abs(residuals), 1e150)
         scales = np.median(sizes, axis=1)
-        marquardt.m_scales(sizes, *_encode(self.psi), self.count, scales)
+        marquardt.m_scales(sizes, *_encode(self.psi), self.target, scales)
         return np.asarray(scales)
 
 
@@ -65,7 +65,7 @@ def descend(
     progress[:, marquardt.OBJECTIVE], progress[:, marquardt.DAMPING] = np.inf, 1e-6
     progress[:, marquardt.SCALE] = 1.0 if scale is None else scale
     outcome = np.where(progress[:, marquardt.SCALE] > 0, marquardt.RUNNING, marquardt.CONVERGED)
-    loss = np.array([*_encode(psi), *_encode(rescale.psi if rescale else None), rescale.count if rescale else 0.0])
+    loss = np.array([*_encode(psi), *_encode(rescale.psi if rescale else None), rescale.target if rescale else 0.0])
     curve, y, limits = problems.curve, np.ascontiguousarray(problems.y), problems.curve.limits
     memory, waiting = np.empty((size, 4, p, p)), np.flatnonzero(outcome == marquardt.RUNNING)
     work = np.empty((p + 3, m)), np.empty((p + 3, p))

@@ -4,8 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from rbteach.checks import one_of
-from rbteach.errors import InputError, suggest
+from rbteach.checks import known_options, one_of
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.nonlinear.models import METHODS
 from rbteach.estimators.nonlinear.specification import Bounds, Start, specify
@@ -39,11 +38,8 @@ def fit_nonlinear(
     until both settle) and `df_correction` (n - p rather than n in the scale's equation).
     """
     estimator = METHODS[one_of("method", method, METHODS)]
-    allowed = [name for name, item in inspect.signature(estimator).parameters.items() if item.kind == item.KEYWORD_ONLY]
-    for name in options:
-        if name not in allowed:
-            takes = f"Its options are: {', '.join(allowed)}." if allowed else "It has none of its own."
-            raise InputError(f"method={method!r} has no option {name!r}.{suggest(name, allowed)} {takes}")
+    own = list(inspect.signature(estimator).parameters)[3:]
+    known_options(method, options, [*own, "sd", "weights", "bounds", "response", "cov_type", "rng"])
     bound = estimator(*specify(model, data, start, response, sd, weights, bounds), **options)
     bound.trusts_start = start is None
     return Fit.of(bound, rng=rng, cov_type=cov_type)

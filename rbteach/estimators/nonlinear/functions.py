@@ -51,7 +51,7 @@ class Function:
         shape = np.broadcast(*values.values()).shape
         if self.by_row:
             rows = np.broadcast(*values.values())
-            result = np.array([self.function(**dict(zip(values, row, strict=True))) for row in rows])  # type: ignore[arg-type]
+            result = np.array([self.function(**dict(zip(values, row, strict=True))) for row in rows])
         else:
             result = np.asarray(self.function(**{name: value.copy() for name, value in values.items()}))
         if result.shape != shape or result.dtype.kind not in "fiu":

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rbteach.arrays import Bools, Floats, Keys
-from rbteach.checks import number, one_of, whole_number
+from rbteach.checks import flag, number, one_of, whole_number
+from rbteach.estimators.corrections import lms_scale
 from rbteach.estimators.model import Batch, Estimates, Model, Status
 from rbteach.estimators.nonlinear import search
 from rbteach.estimators.nonlinear.curves import Curve, Problems
@@ -15,6 +16,7 @@ from rbteach.estimators.nonlinear.descent import MScale, descend
 from rbteach.estimators.nonlinear.losses import LOSSES
 from rbteach.estimators.nonlinear.starts import explore
 from rbteach.estimators.psi import Square
+from rbteach.estimators.trimming import LMS_NOTE
 from rbteach.streams import split
 from rbteach.tables.columns import select_rows
 from rbteach.tables.frame import Frame
@@ -152,15 +154,17 @@ class LeastMedian(HighBreakdown):
     """Minimises the h-th smallest squared residual, by Stromberg's algorithm."""
 
     method, title = "lms", "Nonlinear least median of squares"
+    resampling_note = LMS_NOTE
 
     def __init__(self, frame: Frame, curve: Curve, start: Floats, *, n_starts: int = 500, h: int | None = None) -> None:
         super().__init__(frame, curve, start, n_starts, h)
 
     def search(self, problems: Problems, starts: Floats, keys: Keys) -> Estimates:
         params, converged = self._lms(problems, starts, keys)
-        m, h = problems.m, self.half(problems.m)
+        h = self.half(problems.m)
         objective = search.ranked_square(problems, params, h)
-        return self._estimates(problems, params, np.sqrt(objective) * 1.48, objective, converged)
+        scale = lms_scale(objective, problems.m, len(self.start), h)
+        return self._estimates(problems, params, scale, objective, converged)
 
     def robustness_weights(self, estimates: Estimates, standardized: Floats) -> Floats:
         sizes = np.abs(standardized)
@@ -191,7 +195,7 @@ class MM(HighBreakdown):
         self.scale_loss, loss = LOSSES[one_of("rho", rho, LOSSES)]
         self.psi = self.loss = loss if c is None else replace(loss, c=number("c", c, self.scale_loss.c, closed=True))
         self.initial = one_of("initial", initial, ("s", "lms"))
-        self.repeat, self.df_correction = repeat, df_correction
+        self.repeat, self.df_correction = flag("repeat", repeat), flag("df_correction", df_correction)
         self.scale_psi = self.scale_loss if initial == "s" and not repeat and df_correction else None
 
     def _m_scale(self, problems: Problems) -> MScale:
