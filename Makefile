@@ -11,7 +11,7 @@ lab: .venv/course-installed
 
 # The tests, and every notebook against its saved outputs. A notebook's cells must stay on one worker.
 test: .venv/dev-installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RBTEACH_QUIET=1 $(BIN)/python -m pytest \
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest \
 		--numprocesses auto --maxprocesses 4 --dist loadfile --nbval --nbval-current-env tests notebooks $(ARGS)
 
 lint: .venv/dev-installed

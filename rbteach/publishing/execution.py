@@ -26,7 +26,7 @@ class _BatchKernel(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=OwnKernelSpecs(), **options)
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         # What the cells print reaches the notebook; the process's own streams would only repeat it.
         options |= {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         await super().start_kernel(**options, env={**os.environ, "RBTEACH_QUIET": "1"})
