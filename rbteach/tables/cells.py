@@ -117,7 +117,7 @@ class _Column:
         self.name = name
         self.marks: set[str] = set()  # the decimal marks that its values prove
         self.doubtful = ""
-        if decimal != "," and self._read_plain(cells, missing):
+        if self._read_plain(cells, missing) and self.marks <= set(decimal or ".,"):
             return
         self._codes, distinct = pd.factorize(np.array(cells, dtype=object))
         texts = [cell.strip() for cell in distinct]
@@ -129,16 +129,18 @@ class _Column:
             self.convert(decimal or ".", missing)
 
     def _read_plain(self, cells: list[str], missing: Collection[str]) -> bool:
-        """Take the quick way, if Python reads every cell and no point could be a thousands separator."""
+        """Take the quick way, if the cells are bare numbers with one mark that cannot be a thousands separator."""
+        text = "".join(cells)
+        marks = {mark for mark in ".," if mark in text}
+        if "_" in text or len(marks) > 1:
+            return False
+        if any(all(_EITHER.fullmatch(cell.strip()) for cell in cells if mark in cell) for mark in marks):
+            return False
         try:
-            values = np.array([np.nan if cell in MISSING else float(cell) for cell in cells])
+            values = np.array([np.nan if cell in MISSING else float(cell.replace(",", ".")) for cell in cells])
         except ValueError:
             return False
-        text = "".join(cells)
-        if "_" in text or ("." in text and all(_EITHER.fullmatch(c.strip()) for c in cells if "." in c)):
-            return False
-        self.marks = {"."} if "." in text else set()
-        self.values = _finish(values, missing, whole=not self.marks)
+        self.marks, self.values = marks, _finish(values, missing, whole=not marks)
         return True
 
     def _survey(self, texts: list[str], missing: Collection[str]) -> bool:
