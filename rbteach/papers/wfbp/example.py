@@ -1,0 +1,25 @@
+"""A public stand-in for the paper's bank data."""
+
+import numpy as np
+import pandas as pd
+
+from rbteach import checks
+from rbteach.tables.datasets import load
+
+# The paper's 5th value of X1, 15th of X2, and 30th and 45th responses, with rows labelled from 0.
+_REPLACED = ((4, "beds"), (14, "in_patient_days"), (29, "patient_revenue"), (44, "patient_revenue"))
+
+
+def nursing_homes(*, contaminated: bool = True, rng: int = 0) -> pd.DataFrame:
+    """Return the nursing homes with each measurement standardised, and four values replaced as the paper does.
+
+    The new values are chi-squared with 50 degrees of freedom. In the data's own units they would not be outliers.
+    """
+    data = load("nursing_homes")
+    measured = data.drop(columns="rural")
+    data[measured.columns] = (measured - measured.mean()) / measured.std()
+    values = np.random.default_rng(checks.whole_number("rng", rng, 0)).chisquare(50, len(_REPLACED))
+    if checks.flag("contaminated", contaminated):
+        for (row, name), value in zip(_REPLACED, values, strict=True):
+            data.loc[row, name] = value
+    return data

@@ -1,0 +1,153 @@
+"""WFBP.M and WFBP.WM: a robust fit, the weighted scheme, refits by least squares, and the bootstrap t."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rbteach import checks, streams
+from rbteach.arrays import Floats
+from rbteach.errors import InputError
+from rbteach.estimators.covariance import covariances, standard_errors, whiten
+from rbteach.estimators.fit import Fit, warn
+from rbteach.estimators.leverage import Wm
+from rbteach.estimators.methods import fit_matrix, linear_model
+from rbteach.estimators.model import Batch
+from rbteach.estimators.summary import Summarised, Summary
+from rbteach.resampling import intervals
+from rbteach.resampling.bootstrap import named_scheme, resample
+from rbteach.resampling.result import Bootstrap
+from rbteach.tables.formula import model_matrix
+from rbteach.tables.frame import ModelMatrix
+
+METHODS = {"WFBP.M": "bisquare", "WFBP.WM": "wm"}  # the estimator behind each name
+
+_CAUTION = "For intervals that cover, use rb.bootstrap(rb.fit(formula, data))."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tests(Summarised):
+    """The paper's interval (17) and p-value (18) for each coefficient."""
+
+    method: str
+    resamples: Bootstrap  # of the M or WM fit, refitted by least squares
+    mm: Fit | None  # None if the tests rest on the M or WM estimate itself
+    center: Floats  # of the bootstrap t
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates that are tested."""
+        return (self.mm or self.resamples.fit).params
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard deviation of the refits, which sets the interval's width."""
+        return self.resamples.bse
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """The observed t of equation 15, for each coefficient being 0."""
+        se = self.bse
+        if self.mm is not None:
+            se = standard_errors(covariances(self.mm.model, self.mm.estimates, Batch(self.mm.keys), "sandwich"))[0]
+        return (self.params / se).rename("t")
+
+    @cached_property
+    def _t(self) -> Floats:
+        """The bootstrap t of equation 16, each refit with its own least-squares standard error."""
+        found, model = self.resamples.estimates, self.resamples.model
+        found = found[found.scale > 0]
+        if len(found.scale) < 2:
+            raise InputError("Nearly every resample is fitted exactly, so there is no bootstrap t. Use more rows.")
+        transform = whiten(model.jacobian(found.params), np.ones((1, len(model.y))))[1]
+        return np.asarray((found.params - self.center) / (found.scale[:, None] * np.linalg.norm(transform, axis=2)))
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Twice the smaller share of the bootstrap t on either side of the observed t. It can be 0."""
+        observed = self.tvalues
+        below = (self._t <= observed.to_numpy()).mean(axis=0)
+        return pd.Series(2 * np.minimum(below, 1 - below), observed.index, name="p").where(observed.notna())
+
+    def _doubts(self, level: float) -> tuple[str, ...]:
+        if (len(self._t) + 1) * (1 - level) / 2 > 1 - 1e-9:
+            return ()
+        return (
+            f"{len(self._t)} resamples are too few for this level, so the limits are too close. Raise n_resamples.",
+        )
+
+    def _limits(self, method: str, level: float) -> pd.DataFrame:
+        estimate, se = self.params.to_numpy(), self.bse.to_numpy()
+        if method == "studentized":
+            limits = intervals.studentized(self._t, estimate, se, level)
+        else:
+            limits = estimate[:, None] + se[:, None] * np.abs(intervals.percentile(self._t, level)[:, :1]) * [-1, 1]
+        return pd.DataFrame(limits, self.params.index, ["low", "high"])
+
+    def conf_int(self, method: str = "studentized", confidence_level: float = 0.95) -> pd.DataFrame:
+        """Return limits from both tails of the bootstrap t or, by "one_quantile", from the lower tail as printed."""
+        level = checks.number("confidence_level", confidence_level, 0, 1)
+        limits = self._limits(checks.one_of("method", method, ("studentized", "one_quantile")), level)
+        warn(self._doubts(level))
+        return limits
+
+    def summary(self) -> Summary:
+        """Return the paper's table: estimates, observed t, 95% limits and p-values."""
+        boot = self.resamples
+        table = pd.concat(
+            [self.params, self.bse, self.tvalues, self._limits("studentized", 0.95), self.pvalues], axis=1
+        )
+        facts = (
+            f"{boot.n_resamples} resamples ({boot.scheme.title}); 95% bootstrap-t limits about the "
+            f"{(self.mm or boot.fit).method} estimate. The p-values compare t with the bootstrap t."
+        )
+        doubts = (*boot.fit.warnings, *(self.mm.warnings if self.mm else ()), *boot.warnings, *self._doubts(0.95))
+        title = ": ".join(filter(None, [self.method, boot.fit.model.frame.formula]))
+        return Summary(title, table, (facts, _CAUTION), tuple(dict.fromkeys(doubts)))
+
+
+def bootstrap(
+    formula: str,
+    data: pd.DataFrame,
+    method: str = "WFBP.WM",
+    *,
+    estimate: str = "mm",
+    center: ArrayLike | None = None,
+    weights: Any = None,
+    n_resamples: int = 200,
+    rng: streams.Seed = 0,
+    n_jobs: int = 1,
+    **options: Any,
+) -> Tests:
+    """Test each coefficient by "WFBP.M" or "WFBP.WM", such as `bootstrap("y ~ a + b", data, "WFBP.WM")`.
+
+    estimate: what is tested and centres the interval: "mm" as printed, or the method's "own" M or WM estimate.
+    center: what equation 16 subtracts from each refit. By default it is the M or WM estimate, which is the truth
+        of the resampled data. The paper prints the unknown coefficients: give one number, or one for each.
+    options: those of `rb.fit` for bisquare or wm, such as `c` and `whole_row`.
+    """
+    matrix = model_matrix(formula, data, weights)
+    checks.one_of("estimate", estimate, ("mm", "own"))
+    if "cov_type" in options:
+        raise InputError("WFBP fixes its own standard errors, so it cannot honour cov_type. Leave that option out.")
+    fit = fit_matrix(matrix, METHODS[checks.one_of("method", method, METHODS)], **options)
+    mm = fit_matrix(matrix, "mm") if estimate == "mm" else None
+    return bootstrap_fit(fit, mm, method, center, n_resamples=n_resamples, rng=rng, n_jobs=n_jobs)
+
+
+def bootstrap_fit(fit: Fit, mm: Fit | None, method: str, center: ArrayLike | None = None, **options: Any) -> Tests:
+    """Run a method, given its M or WM fit and the MM fit. `options` are those of `resample`."""
+    if fit.scale == 0 or (mm is not None and mm.scale == 0):
+        raise InputError(f"Over half of the rows are fitted exactly, so {method} has no errors to resample.")
+    own = fit.estimates.params[0]
+    try:
+        middle = own if center is None else np.broadcast_to(np.asarray_chkfinite(center, dtype=float), own.shape)
+    except (TypeError, ValueError):
+        raise InputError(f"center must be one finite number or {len(own)} of them, not {center!r}.") from None
+    model = fit.model
+    refit = model.least_squares if isinstance(model, Wm) else linear_model(cast(ModelMatrix, model.frame), "ols")
+    boot = resample(fit, named_scheme(fit, "weighted"), refit_with=refit, notes=(_CAUTION,), **options)
+    return Tests(method, boot, mm, middle)

@@ -1,0 +1,67 @@
+"""The paper's simulation under each reading, and a comparison of its estimator with the textbook one."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rbteach import checks
+from rbteach import studies as runner
+from rbteach.papers.sharing import shared_fit
+from rbteach.papers.wfbp.design import WfbpDesign
+from rbteach.papers.wfbp.methods import METHODS, Tests, bootstrap_fit
+from rbteach.studies import DataSet, Design, Outcome, Procedure, Study
+from rbteach.studies.designs import OUTLIER_KINDS
+
+SAMPLE_SIZES = (45, 65, 85, 100)
+KINDS = ("good_leverage", "bad_leverage")
+
+_JUST_ABOVE = 1e-9  # the runner rejects a p-value equal to the level, which these can be, and the paper does not
+
+
+def _outcome(tests: Tests, level: float, interval: str = "studentized") -> Outcome:
+    limits, pvalues = tests.conf_int(interval, level).to_numpy(), tests.pvalues.to_numpy() + _JUST_ABOVE
+    return Outcome(tests.params, se=tests.bse, interval=limits, pvalue=pvalues, extras={"t": tests.tvalues})
+
+
+def _measure(data: DataSet, rng: int, *, method: str, readings: bool) -> dict[str, Outcome]:
+    fit, mm, level = data.fit(METHODS[method]), shared_fit(data, "mm"), data.confidence_level
+    tests = bootstrap_fit(fit, mm, method, n_resamples=data.n_resamples, rng=rng, progress=False)
+    found = {"studentized": _outcome(tests, level)}
+    if readings:
+        found |= {
+            "one quantile": _outcome(tests, level, "one_quantile"),
+            "own estimate": _outcome(replace(tests, mm=None), level),
+            "true centre": _outcome(replace(tests, center=np.array(data.design.truth)), level),
+        }
+    return found
+
+
+def procedure(method: str, readings: bool = False) -> Procedure:
+    """Return "WFBP.M" or "WFBP.WM" for a study. With `readings`, the other readings are further intervals."""
+    return Procedure(method, partial(_measure, method=checks.one_of("method", method, METHODS), readings=readings))
+
+
+def _formula(data: DataSet, rng: int) -> dict[str, Outcome]:
+    fit = shared_fit(data, "mm")
+    limits = fit.conf_int(data.confidence_level)
+    return {"formula": Outcome(fit.params, se=fit.bse, interval=limits, pvalue=fit.pvalues)}
+
+
+def studies(size: str) -> list[Study]:
+    """Return the paper's study, with clean data and one more reading of the design, and that of gm against wm."""
+    designs = [WfbpDesign(n=n, outlier_kind=kind) for kind in KINDS for n in SAMPLE_SIZES]
+    designs += [WfbpDesign(n=65, contamination=0.0), WfbpDesign(n=65, same_rows=True)]
+    procedures = [*(procedure(method, readings=True) for method in METHODS), Procedure("MM hc3", _formula)]
+    main = Study(designs, procedures, n_datasets=1000, n_resamples=200, seed=1, name="wfbp")
+
+    plain = Design(n=60, truth=(1.0, 1.0, 1.0), outlier_size=6.0)
+    spoilt = [replace(plain, contamination=0.1, outlier_kind=kind) for kind in OUTLIER_KINDS]
+    estimators = [runner.procedure(method) for method in ("bisquare", "gm", "wm", "mm")]
+    estimators.append(runner.procedure("wm", whole_row=True))
+    side = Study([plain, *spoilt], estimators, n_datasets=500, seed=1, name="wfbp_estimators", note="A side study.")
+    if size == "paper":
+        return [main, side]
+    return [
+        replace(study, n_datasets=study.n_datasets // 50, n_resamples=99, note="A quick run.") for study in (main, side)
+    ]

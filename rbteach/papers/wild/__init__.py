@@ -1,0 +1,10 @@
+"""The robust wild bootstrap with MM, LTS and LMS (Penerbit Akademia Baru 2015)."""
+
+from rbteach.papers.wild.design import WildDesign
+from rbteach.papers.wild.heteroscedasticity import goldfeld_quandt
+from rbteach.papers.wild.methods import METHODS, bootstrap
+from rbteach.papers.wild.study import procedure, studies
+from rbteach.papers.wild.tables import table
+from rbteach.papers.wild.verdicts import claims
+
+__all__ = ["METHODS", "WildDesign", "bootstrap", "claims", "goldfeld_quandt", "procedure", "studies", "table"]

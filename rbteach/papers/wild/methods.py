@@ -1,0 +1,159 @@
+"""The six named bootstraps. Each is a robust fit, the wild scheme on reweighted residuals, and a refit."""
+
+import inspect
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from rbteach import checks, streams
+from rbteach.arrays import Floats
+from rbteach.errors import InputError
+from rbteach.estimators.covariance import FULL_LEVERAGE, leverages
+from rbteach.estimators.fit import Fit, warn
+from rbteach.estimators.linear import MAD_AT_NORMAL, LinearModel
+from rbteach.estimators.methods import fit_matrix, linear_model
+from rbteach.estimators.psi import Bisquare, Huber
+from rbteach.resampling.bootstrap import resample
+from rbteach.resampling.result import Bootstrap
+from rbteach.resampling.schemes import Wild, named_multiplier
+from rbteach.tables.columns import name_rows
+from rbteach.tables.formula import model_matrix
+from rbteach.tables.frame import ModelMatrix
+
+# The estimator and the multiplier behind each name.
+METHODS = {
+    "RBootWuMM": ("mm", "wu"),
+    "RBootLiuMM": ("mm", "liu"),
+    "RWBootWuLTS": ("lts", "wu"),
+    "RWBootLiuLTS": ("lts", "liu"),
+    "RWBootWuLMS": ("lms", "wu"),
+    "RWBootLiuLMS": ("lms", "liu"),
+}
+
+_WEIGHTINGS = {"bisquare": Bisquare, "huber": Huber}
+_CAUTION = "For intervals that cover, use rb.bootstrap(rb.fit(formula, data))."
+
+
+def bootstrap(
+    formula: str,
+    data: pd.DataFrame,
+    method: str = "RWBootLiuLTS",
+    *,
+    weights: Any = None,
+    n_starts: int = 500,
+    **options: Any,
+) -> Bootstrap:
+    """Run one of the paper's METHODS, such as `bootstrap("y ~ a + b", data, "RBootWuMM")`.
+
+    The RWBoot methods can be read in several ways, and the first choice is the default:
+
+    residuals: what the multiplier multiplies: "unweighted" (equation 10) or "weighted" (step 7).
+    weighting: "bisquare" (step 5) or "huber", which is min(1, 1.345 / |e|) (step 6).
+    fitted: the weights are divided by the absolute fitted values of the "robust" fit (step 3), of "ols"
+        (equation 7), or by "none".
+
+    `c` is the constant of the weights, and `refit_starts` gives the refits of LTS or LMS fewer starts than `n_starts`.
+    `weights` is as for `rb.fit`, and `n_resamples` (1000), `rng`, `n_jobs` and `progress` as for `rb.bootstrap`.
+    """
+    estimator = METHODS[checks.one_of("method", method, METHODS)][0]
+    checks.known_options(
+        method, options, [*list(inspect.signature(bootstrap_fit).parameters)[2:], "weights", "n_starts"]
+    )
+    return bootstrap_fit(
+        fit_matrix(model_matrix(formula, data, weights), estimator, n_starts=n_starts), method, **options
+    )
+
+
+def bootstrap_fit(
+    fit: Fit,
+    method: str,
+    *,
+    residuals: str | None = None,
+    weighting: str | None = None,
+    fitted: str | None = None,
+    c: float | None = None,
+    refit_starts: int | None = None,
+    n_resamples: int = 1000,
+    rng: streams.Seed = 0,
+    n_jobs: int = 1,
+    progress: bool = True,
+) -> Bootstrap:
+    """Run a method from step 2 on, given the fit by its own estimator."""
+    estimator, multiplier = METHODS[method]
+    if estimator == "mm":
+        _refuse(f"{method} has one reading", residuals=residuals, weighting=weighting, fitted=fitted)
+        _refuse(f"{method} refits by least squares", refit_starts=refit_starts)
+        residuals = "weighted"
+    residuals = checks.one_of("residuals", "unweighted" if residuals is None else residuals, ("unweighted", "weighted"))
+    needs_weights = residuals == "weighted" or multiplier == "wu"
+    if not needs_weights:
+        _refuse(f"{method} uses no weights unless residuals='weighted'", weighting=weighting, fitted=fitted, c=c)
+    tuning = {} if c is None else {"c": checks.number("c", c)}
+
+    matrix = cast(ModelMatrix, fit.model.frame)
+    least_squares = linear_model(matrix, "ols")
+    refit_with = least_squares if estimator == "mm" else fit.model
+    if refit_starts is not None:
+        refit_with = linear_model(matrix, estimator, n_starts=checks.whole_number("refit_starts", refit_starts, 1))
+    if fit.scale == 0:
+        raise InputError(f"{fit.method} fits over half of the rows exactly, so {method} has no errors to resample.")
+    center = fit.model.mean(fit.estimates.params)[0]
+    raw = weighted = fit.model.y - center
+    if estimator == "mm":
+        weighted = raw * Huber(**tuning).weight(raw / np.sqrt(np.mean(raw**2)))
+    elif needs_weights:
+        psi = _WEIGHTINGS[checks.one_of("weighting", "bisquare" if weighting is None else weighting, _WEIGHTINGS)]
+        divisor = _divisor(fit, least_squares, "robust" if fitted is None else fitted)
+        weighted = raw * psi(**tuning).weight(raw / _mad(raw)) / divisor
+    if multiplier == "wu":
+        _mad(weighted)
+    inflated = (weighted if residuals == "weighted" else raw) * _inflation(least_squares)
+    scheme = Wild(center, inflated, named_multiplier(multiplier, weighted), f"{method}: wild, {residuals} residuals")
+    return resample(
+        fit,
+        scheme,
+        refit_with=refit_with,
+        n_resamples=n_resamples,
+        rng=rng,
+        n_jobs=n_jobs,
+        progress=progress,
+        notes=(_CAUTION,),
+    )
+
+
+def _refuse(reason: str, **options: object) -> None:
+    for option, value in options.items():
+        if value is not None:
+            raise InputError(f"{reason}, so it cannot honour {option}={value!r}. Leave that option out.")
+
+
+def _mad(residuals: Floats) -> float:
+    deviations = np.abs(residuals - np.median(residuals))
+    if not np.median(deviations) > 1e-12 * np.quantile(deviations, 0.9):
+        raise InputError(
+            "Half of the residuals, or of the weighted residuals, are equal, so they cannot be divided by their MAD. "
+            "Use RWBootLiuLTS with its defaults, or rb.bootstrap(fit)."
+        )
+    return float(np.median(deviations)) / MAD_AT_NORMAL
+
+
+def _divisor(fit: Fit, least_squares: LinearModel, fitted: str) -> Floats | float:
+    """Return the absolute fitted values of step 3."""
+    if checks.one_of("fitted", fitted, ("robust", "ols", "none")) == "none":
+        return 1.0
+    params = (fit.estimates if fitted == "robust" else least_squares.solve_own(fit.keys)).params
+    size = np.abs(least_squares.mean(params)[0])
+    if (zero := size <= least_squares.rounding(params)[0]).any():
+        rows = name_rows(least_squares.frame.index[zero])
+        raise InputError(f"The paper's weights divide by the fitted value, which is 0 in {rows}. Use fitted='none'.")
+    return np.asarray(size)
+
+
+def _inflation(model: LinearModel) -> Floats:
+    """Return 1 / sqrt(1 - leverage), from the unweighted hat matrix as in the paper."""
+    leverage = leverages(model.X[None], np.ones((1, len(model.y))))[0]
+    if (alone := leverage >= FULL_LEVERAGE).any():
+        rows = name_rows(model.frame.index[alone])
+        warn((f"A coefficient rests on one row alone ({rows}). The wild bootstrap cannot see that row's error.",))
+    return np.asarray(1 / np.sqrt(1 - np.minimum(leverage, FULL_LEVERAGE)))

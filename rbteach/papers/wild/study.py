@@ -1,0 +1,108 @@
+"""The paper's simulation, and side studies of its readings, of the 20 rows drawn, and of large samples."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from rbteach import checks
+from rbteach import studies as runner
+from rbteach.papers.sharing import shared_fit
+from rbteach.papers.wild.design import WildDesign
+from rbteach.papers.wild.example import BodyFat, diagnose
+from rbteach.papers.wild.methods import METHODS, bootstrap_fit
+from rbteach.resampling.intervals import tails
+from rbteach.studies import DataSet, Outcome, Procedure, Study
+
+SAMPLE_SIZES = (20, 60, 100)
+SHARES = (0.0, 0.05, 0.1, 0.15, 0.2)
+EXISTING, PROPOSED = tuple(METHODS)[:2], tuple(METHODS)[2:]
+
+# The refits take nearly all of a study's time. wild_readings measures what these numbers of starts change
+# with three coefficients; larger models keep all 500.
+_REFIT_STARTS = {"lts": 50, "lms": 250}
+
+
+def _measure(data: DataSet, rng: int, *, method: str, reading: dict[str, Any]) -> dict[str, Outcome]:
+    estimator = METHODS[method][0]
+    starts = _REFIT_STARTS.get(estimator) if len(data.design.truth) <= 3 else None
+    fit, options = shared_fit(data, estimator), {"refit_starts": starts, **reading}
+    boot = bootstrap_fit(fit, method, n_resamples=data.n_resamples, rng=rng, progress=False, **options)
+    estimate, se, bias = fit.estimates.params[0], boot.bse.to_numpy(), boot.bias.to_numpy()
+    extras = {
+        "bootstrap_bias": bias,
+        "absolute_bias": np.abs(bias),
+        "bootstrap_rmse": np.hypot(bias, se),
+        "failed_resamples": boot.n_failed,
+    }
+    limits = {
+        "wald": estimate[:, None] + se[:, None] * ndtri(tails(data.confidence_level)),
+        "percentile": boot.conf_int("percentile", data.confidence_level),
+    }
+    return {name: Outcome(estimate, se=se, interval=interval, extras=extras) for name, interval in limits.items()}
+
+
+def procedure(method: str, **reading: Any) -> Procedure:
+    """Return one of the six methods for a study. `reading` takes the options of `bootstrap`.
+
+    Its intervals are "wald", the estimate plus and minus a normal quantile times the standard error, and "percentile".
+    """
+    estimator, multiplier = METHODS[checks.one_of("method", method, METHODS)]
+    described = ", ".join(f"{option}={value}" for option, value in reading.items())
+    labels = {"method": method, "estimator": estimator, "multiplier": multiplier, "reading": described or "default"}
+    return Procedure(f"{method} {described}".strip(), partial(_measure, method=method, reading=reading), labels)
+
+
+def _readings() -> list[Procedure]:
+    found = [procedure(method) for method in METHODS]
+    for weighting in ("bisquare", "huber"):
+        found += [procedure(method, residuals="weighted", weighting=weighting) for method in PROPOSED]
+    found += [procedure("RWBootLiuLTS", residuals="weighted", fitted=fitted) for fitted in ("ols", "none")]
+    found += [procedure("RWBootWuLTS", weighting="huber"), procedure("RWBootWuLTS", fitted="none")]
+    return found + [procedure(method, refit_starts=500) for method in PROPOSED]
+
+
+def _example() -> Study:
+    weighted = [procedure(method, residuals="weighted") for method in PROPOSED]
+    return Study(
+        [BodyFat.without(name="all columns"), BodyFat.without("density", name="without density")],
+        [*map(procedure, METHODS), *weighted, Procedure("diagnosis", diagnose)],
+        n_datasets=10,
+        n_resamples=100,
+        seed=1,
+        name="wild_bodyfat",
+        note="Every data set is the body fat data, so only the standard errors and the diagnosis have a meaning.",
+    )
+
+
+def studies(size: str) -> list[Study]:
+    """Return the paper's study, the three side studies and the body fat example."""
+    six = [procedure(method) for method in METHODS]
+    main = Study(
+        [WildDesign(n=n, contamination=share) for n in SAMPLE_SIZES for share in SHARES],
+        [*six, runner.procedure("mm", name="MM hc3", cov_type="hc3")],
+        n_datasets=500,
+        n_resamples=1000,
+        seed=1,
+        name="wild",
+        note="Fits use 500 starts; refits use 50 for LTS and 250 for LMS.",
+        comparisons=[(new, old) for new in PROPOSED for old in EXISTING],
+    )
+    side = replace(main, procedures=six, n_datasets=200, n_resamples=99, comparisons=(), note="A side study.")
+    cells = [WildDesign(n=n, contamination=share) for n in (20, 100) for share in (0.0, 0.1)]
+    wider = WildDesign(n=100, contamination=0.1, outlier_variance=100.0)
+    draws = [WildDesign(n=60, contamination=0.1, x_seed=seed, labels={"x_seed": seed}) for seed in range(20)]
+    large = [WildDesign(n=n, heteroscedasticity=strength) for strength in (0.0, 1.5) for n in (100, 600)]
+    starts = [(method, f"{method} refit_starts=500") for method in PROPOSED]
+    found = [
+        main,
+        replace(side, name="wild_readings", designs=[*cells, wider], procedures=_readings(), comparisons=starts),
+        replace(side, name="wild_rows", designs=draws, n_datasets=100),
+        replace(side, name="wild_large", designs=large),
+    ]
+    if size == "paper":
+        return [*found, _example()]
+    quick = [replace(study, n_datasets=study.n_datasets // 50, n_resamples=49, note="A quick run.") for study in found]
+    return [*quick, replace(_example(), n_datasets=1, n_resamples=49)]
