@@ -68,7 +68,8 @@ class Jackknife(Replicates):
         notes = [f"{self.fit.nobs} refits, each without one row."]
         if self.fit.method in _NOT_SMOOTH:
             notes.append(
-                f"{self.fit.method} does not change smoothly with the data, so its jackknife is unreliable. Use rb.bootstrap(fit)."
+                f"{self.fit.method} does not change smoothly with the data, so its jackknife is unreliable. "
+                "Use rb.bootstrap(fit)."
             )
         table = pd.concat([self.params, self.bias, self.corrected, self.bse], axis=1)
         return Summary(f"Jackknife. {self.fit.model.title}", table, tuple(notes), self.fit.warnings + self.warnings)
