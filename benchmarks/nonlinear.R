@@ -8,7 +8,7 @@ x <- values[1, ]
 model <- switch(args[1], ricker = z ~ beta0 * exp(-beta1 * x), michaelis_menten = z ~ beta0 / (exp(beta1) + x))
 fit <- function(z) {
   found <- nlrob(model, data.frame(x, z), method = "MM", lower = c(beta0 = 0, beta1 = -2), upper = c(beta0 = 50, beta1 = 2))
-  c(coef(found), found$Scale)
+  c(coef(found), found$initial$par)
 }
 set.seed(1)
 invisible(fit(values[2, ]))

@@ -12,21 +12,23 @@ import pandas as pd
 import rbteach as rb
 from rbteach.arrays import Floats
 from rbteach.estimators.model import Batch
+from rbteach.estimators.nonlinear.descent import MScale
+from rbteach.estimators.nonlinear.losses import LOSSES
 from rbteach.papers import wmm
 from rbteach.resampling.bootstrap import named_scheme
 from rbteach.streams import make_keys
 
-RESAMPLES, IN_R = 256, 40
+RESAMPLES, IN_R = 256, 25
 
 
 def run_nlrob(model: str, x: Floats, responses: Floats) -> tuple[float, Floats, Floats]:
-    """Return the processor seconds for one fit, and each data set's parameters and scale."""
+    """Return the processor seconds for one fit, and each data set's MM-estimate and S-estimate."""
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "data"), np.vstack([x, responses]))
         subprocess.run(["Rscript", Path(__file__).with_suffix(".R"), model, folder], check=True)
         answer = np.fromfile(Path(folder, "answer"))
-    fits = answer[1:].reshape(-1, 3)
-    return answer[0] / len(fits), fits[:, :2], fits[:, 2]
+    fits = answer[1:].reshape(-1, 4)
+    return answer[0] / len(fits), fits[:, :2], fits[:, 2:]
 
 
 def compare(model: str) -> dict[str, float]:
@@ -39,7 +41,9 @@ def compare(model: str) -> dict[str, float]:
     assert batch.responses is not None and fit.model.psi is not None
     seconds, ours = cpu_seconds(lambda: fit.model.solve(batch))
     shared = Batch(batch.keys[:IN_R], batch.responses[:IN_R])
-    r_seconds, r_params, r_scales = run_nlrob(model, x[:, 0], batch.responses[:IN_R])
+    r_seconds, r_params, r_initial = run_nlrob(model, x[:, 0], batch.responses[:IN_R])
+    # Both objectives are computed alike for our fits and for R's.
+    r_scales = MScale(LOSSES["bisquare"][0], fit.nobs / 2)(fit.model.residuals(r_initial, shared))
     loss, r_loss = (
         fit.model.psi.rho(fit.model.residuals(params, shared) / ours.scale[:IN_R, None]).sum(axis=1)
         for params in (ours.params[:IN_R], r_params)
@@ -57,4 +61,4 @@ def compare(model: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(pd.DataFrame({model: compare(model) for model in wmm.FORMULAS}).to_string(float_format="{:.6g}".format))
+    print(pd.DataFrame({model: compare(model) for model in wmm.FORMULAS}).to_string(float_format="{:.8g}".format))

@@ -5,7 +5,6 @@
 Run it twice after a change to the kernels: the first run includes compiling them.
 """
 
-import os
 import statistics
 import sys
 
@@ -15,7 +14,6 @@ from tools.widget_probe import findings, with_probe
 
 
 def main(names: list[str]) -> None:
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     print("| Lesson | CPU s | Peak MB | Widget | Median redraw, s | Slowest, s |\n|---|--:|--:|---|--:|--:|")
     for path in [course.find(name) for name in names] or course.lessons():
         found = findings(execute(with_probe(cells.read(path)), name=path.stem))
