@@ -1,0 +1,113 @@
+"""The paper's two M-estimators, and its three ways to find their standard errors."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from rbteach import checks
+from rbteach.arrays import Floats
+from rbteach.errors import InputError
+from rbteach.estimators.covariance import standard_errors, whiten
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.linear import Stack
+from rbteach.estimators.m import BisquareM, HuberM, _MEstimator, iterate, least_squares, tolerance
+from rbteach.estimators.model import Estimates, Status
+from rbteach.kernels import irls
+from rbteach.resampling.bootstrap import named_scheme, resample
+from rbteach.resampling.replicates import require_fit
+from rbteach.resampling.result import Bootstrap
+from rbteach.tables.formula import model_matrix
+from rbteach.tables.frame import ModelMatrix
+
+SCHEMES = {"model": "residual", "data": "pairs"}  # the paper's names, and ours
+
+_CAUTION = (
+    "In our study this interval under-covered when the errors' spread was unequal or outliers sat at unusual rows. "
+    "Prefer rb.bootstrap(rb.fit(formula, data)).conf_int()."
+)
+
+
+class _HeldScale(_MEstimator):
+    """Takes the scale from the least-squares residuals, and keeps it."""
+
+    has_local_refit = False
+
+    def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
+        zero = self.coordinates.zero
+        starts = least_squares(stack, zero).params[:, None]
+        rule = irls.Rule(self.loss, self.c, *self.scale_rule, tolerance(stack), zero)
+        first = iterate(stack, starts, rule._replace(max_steps=0))
+        return iterate(stack, starts, rule._replace(scale=irls.FIXED), first.scale[:, None])
+
+
+class _HeldHuber(_HeldScale, HuberM):
+    pass
+
+
+class _HeldBisquare(_HeldScale, BisquareM):
+    pass
+
+
+# The printed tuning constant, the estimator, and the estimator with its scale held.
+ESTIMATORS = {"huber": (1.345, HuberM, _HeldHuber), "biweight": (4.875, BisquareM, _HeldBisquare)}
+
+
+def fit_matrix(
+    matrix: ModelMatrix, method: str, *, scale: str = "mad", rescale: bool = True, c: float | None = None
+) -> Fit:
+    """Fit a model matrix that has already been built."""
+    printed_c, updated, held = ESTIMATORS[checks.one_of("method", method, ESTIMATORS)]
+    family = updated if checks.flag("rescale", rescale) else held
+    return Fit.of(family(matrix, c=printed_c if c is None else c, scale=scale))
+
+
+def fit(
+    formula: str,
+    data: pd.DataFrame,
+    method: str = "huber",
+    *,
+    scale: str = "mad",
+    rescale: bool = True,
+    c: float | None = None,
+) -> Fit:
+    """Fit huber (c = 1.345) or biweight (c = 4.875, as printed) by reweighting from least squares.
+
+    scale: mad is median |r| / 0.6745, centred_mad is the same about the median residual, and median is median |r|.
+    rescale: find the scale again at every step, as is usual. The paper's steps, read literally, keep the first.
+    """
+    return fit_matrix(model_matrix(formula, data), method, scale=scale, rescale=rescale, c=c)
+
+
+def fixed_weights(fit: Fit, confidence_level: float = 0.95) -> pd.DataFrame:
+    """Return what a weighted least-squares program reports for the last step: estimate, se, low and high.
+
+    It takes the weights for known inverse variances, which they are not. Its standard errors are too small on clean
+    data, and with outliers Huber's can be too large.
+    """
+    require_fit(fit)
+    level = checks.number("confidence_level", confidence_level, 0, 1)
+    weights, residuals = fit.weights.to_numpy(), fit.resid.to_numpy() * fit.model.root_weights
+    transform = whiten(fit.model.jacobian(fit.estimates.params), weights[None])[1][0]
+    se = standard_errors(transform @ transform.T * (weights @ residuals**2) / fit.df_resid)
+    estimate, margin = fit.estimates.params[0], se * stdtrit(fit.df_resid, (1 + level) / 2)
+    columns = {"estimate": estimate, "se": se, "low": estimate - margin, "high": estimate + margin}
+    return pd.DataFrame(columns, list(fit.model.frame.names))
+
+
+def bootstrap(fit: Fit, scheme: str = "model", *, n_resamples: int = 500, **options: Any) -> Bootstrap:
+    """Run the paper's model (residual) or data (pairs) bootstrap. `options` are rng, n_jobs and progress."""
+    require_fit(fit)
+    name = SCHEMES.get(checks.one_of("scheme", scheme, [*SCHEMES, *SCHEMES.values()]), scheme)
+    for option in options:
+        checks.one_of("option", option, ("rng", "n_jobs", "progress"))
+    return resample(fit, named_scheme(fit, name), n_resamples=n_resamples, notes=(_CAUTION,), **options)
+
+
+def count_resamples(boot: Bootstrap) -> pd.Series:
+    """Return how many refits were ordinary, exact (both kept), and not converged or singular (both left out)."""
+    if not isinstance(boot, Bootstrap):
+        raise InputError(f"Expected the result of a bootstrap, not a {type(boot).__name__}.")
+    counts = np.bincount(np.minimum(boot.estimates.status, Status.SINGULAR), minlength=4)
+    return pd.Series(counts, ["ordinary", "exact", "not converged", "singular"], name="resamples")
