@@ -73,10 +73,8 @@ def _reported(data: DataSet, estimate: Floats, se: Floats, bias: Floats, interva
     return Outcome(estimate, se=se, interval=interval, extras=extras)
 
 
-def _assess(data: DataSet, rng: int, method: str) -> dict[str, Outcome] | None:
+def _assess(data: DataSet, rng: int, method: str) -> dict[str, Outcome]:
     """Report one estimator's bias and variance in every way, and the estimate after each correction."""
-    if len(data.design.truth) > 2 and data.number >= _LARGER_MODELS:
-        return None
     fit = data.fit(method, **({"cov_type": "classical"} if method == "ols" else {"rng": rng}))
     estimate = fit.estimates.params[0]
     options: dict[str, Any] = {"n_resamples": data.n_resamples, "rng": rng}
@@ -97,6 +95,15 @@ def _assess(data: DataSet, rng: int, method: str) -> dict[str, Outcome] | None:
         outcomes[name] = _reported(data, estimate, result.bse.to_numpy(), bias, interval)
         outcomes[f"{name} corrected"] = Outcome(estimate - bias)
     return outcomes
+
+
+def _assess_sparingly(data: DataSet, rng: int, method: str) -> dict[str, Outcome] | None:
+    return None if len(data.design.truth) > 2 and data.number >= _LARGER_MODELS else _assess(data, rng, method)
+
+
+def procedure(estimator: str) -> Procedure:
+    """Return "ols", "padua", "gme" or "lad" with every way of reporting its bias and variance, for a study."""
+    return Procedure(checks.one_of("estimator", estimator, ESTIMATORS), partial(_assess, method=estimator))
 
 
 def studies(size: str) -> list[Study]:
@@ -121,7 +128,7 @@ def studies(size: str) -> list[Study]:
         ),
         study(
             cells,
-            [Procedure(method, partial(_assess, method=method)) for method in ESTIMATORS],
+            [Procedure(method, partial(_assess_sparingly, method=method)) for method in ESTIMATORS],
             name="medlad_resampling",
             n_datasets=1000 if full else 20,
             comparisons=[(f"{method}/algorithm 1 corrected", f"{method}/algorithm 1") for method in ("padua", "lad")],

@@ -1,0 +1,19 @@
+"""Every linear method of the papers beside the recommended interval, and the studies that chose that interval."""
+
+from dataclasses import replace
+
+from rbteach.papers.scorecard.designs import SCENARIOS, design
+from rbteach.papers.scorecard.intervals import main_study, side_studies
+from rbteach.papers.scorecard.methods import grid_study
+from rbteach.papers.scorecard.tables import rivals, scores, standings
+from rbteach.studies import Study
+
+__all__ = ["SCENARIOS", "design", "rivals", "scores", "standings", "studies"]
+
+
+def studies(size: str) -> list[Study]:
+    """Return the scorecard, the 24 cells of the recommended interval, and its two side studies."""
+    found = [grid_study(), main_study(), *side_studies()]
+    if size == "paper":
+        return found
+    return [replace(study, n_datasets=10, n_resamples=39, note="A quick run.") for study in found]

@@ -1,0 +1,63 @@
+"""The scorecard's results as small tables, judged by two targets that were fixed before the studies ran."""
+
+import numpy as np
+import pandas as pd
+
+from rbteach.studies import Results, load_results
+
+COVERAGE_TARGET = (0.93, 0.975)
+WIDTH_TARGET = 1.3  # the median width, over that of the central part of the estimator's true distribution
+
+_COLUMNS = ["scenario", "n", "method", "coefficient", "n_datasets", "coverage", "coverage_mc_se", "width_ratio"]
+
+
+def scores(*results: Results, coefficient: str | None = "x1") -> pd.DataFrame:
+    """Return a row for each design and method, for one coefficient or, given None, for each.
+
+    `width_ratio` compares the median width with the exact interval of the method's own estimator.
+    """
+    table = pd.concat([item.table for item in results], ignore_index=True)
+    named = table["interval"].isin(["", "percentile", "formula"])
+    table["method"] = table["procedure"].where(named, table["procedure"] + ", " + table["interval"])
+    table["scenario"] = table.get("scenario", table["design"]).fillna(table["design"])
+    table["width_ratio"] = table["median_width"] / table["exact_width"]
+    table["covers"] = table["coverage"].round(9).between(*COVERAGE_TARGET)
+    table["narrow"] = table["width_ratio"] <= WIDTH_TARGET
+    rows = table if coefficient is None else table[table["coefficient"] == coefficient]
+    return rows[[*_COLUMNS, "median_width", "bias", "rmse", "failures", "covers", "narrow"]].reset_index(drop=True)
+
+
+def rivals(coefficient: str | None = "x1") -> pd.DataFrame:
+    """Return the scores of the 24 stored cells, with those of R's lmrob on the same data sets."""
+    return scores(load_results("scorecard_intervals"), load_results("lmrob"), coefficient=coefficient)
+
+
+def standings(table: pd.DataFrame) -> pd.DataFrame:
+    """Sum up each method's scores over the designs."""
+    return (
+        table.assign(both=table["covers"] & table["narrow"])
+        .groupby("method", sort=False)
+        .agg(
+            lowest=("coverage", "min"),
+            highest=("coverage", "max"),
+            widest=("width_ratio", "max"),
+            on_target=("both", "sum"),
+            cells=("both", "size"),
+        )
+    )
+
+
+def warm_start(results: Results) -> pd.DataFrame:
+    """Compare local with full refits of the same resamples, averaging over the coefficients."""
+    pairs = results.averages.query("procedure == 'pairs'").set_index(["scenario", "n"])
+    local, full = (pairs[pairs["interval"] == refit] for refit in ("local", "full"))
+    change = results.difference("pairs/local", "pairs/full", average=True).set_index(["scenario", "n"])
+    columns = {
+        "n_datasets": full["n_datasets"],
+        "coverage_full": full["coverage"],
+        "coverage_local": local["coverage"],
+        "change_mc_se": change["coverage_mc_se"],
+        "se_ratio_full": np.divide(full["median_se"], full["true_sd"]),
+        "se_ratio_local": np.divide(local["median_se"], local["true_sd"]),
+    }
+    return pd.DataFrame(columns)
