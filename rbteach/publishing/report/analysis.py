@@ -1,0 +1,171 @@
+"""The numbers that `rbteach fit` and the report share."""
+
+import hashlib
+import platform
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from rbteach.errors import FitWarning, InputError
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.methods import fit_matrix
+from rbteach.publishing.report.request import Request
+from rbteach.resampling.bootstrap import bootstrap
+from rbteach.resampling.result import Bootstrap
+from rbteach.tables.columns import column, find_column
+from rbteach.tables.expression import Source
+from rbteach.tables.formula import model_matrix
+from rbteach.tables.reading import read_bytes, read_table
+
+FORMAT = 1  # of results.json
+PACKAGES = ("rbteach", "numpy", "scipy", "pandas", "numba", "formulaic")
+
+# Cost is counted from the size of the data, not in seconds, so that the method does not depend on the machine.
+RECOMMENDED_UP_TO = 250_000  # in the units of _work
+FRB_UP_TO = 1_200_000  # rows times coefficients
+_FEW_RESAMPLES = 199
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A fit to a user's file, with its intervals."""
+
+    request: Request
+    table: pd.DataFrame  # every row that was read
+    fit: Fit
+    boot: Bootstrap | None  # None if the data are too large for any bootstrap
+    coefficients: pd.DataFrame  # estimate, se, low, high
+    interval: str  # "recommended", or the cheaper one that took its place
+    checksum: str | None  # None for a pipe, which cannot be read twice
+    warnings: tuple[str, ...]
+
+    @property
+    def description(self) -> str:
+        """How the standard errors and limits were found."""
+        if self.boot is not None:
+            limits = self.boot.default_method
+            return f"Standard errors and {limits} limits come from a bootstrap with {self.boot.description}."
+        return f"Standard errors come from the {self.fit.cov_type} formula, and limits from Student's t."
+
+    def results(self) -> dict[str, Any]:
+        """Return the results as plain values."""
+        fit = self.fit
+        return {
+            "format": FORMAT,
+            "nobs": fit.nobs,
+            "coefficients": self.coefficients.to_dict("index"),
+            "formula": self.request.formula,
+            "method": fit.method,
+            "confidence_level": self.request.confidence_level,
+            "interval": self.interval,
+            "description": self.description,
+            "n_resamples": self.boot.n_resamples if self.boot else 0,
+            "n_failed": self.boot.n_failed if self.boot else 0,
+            "seed": self.request.seed,
+            "scale": fit.scale,
+            "converged": fit.converged,
+            "dropped": fit.dropped.tolist(),
+            "outliers": fit.outliers.tolist(),
+            "warnings": list(self.warnings),
+            "input": {"file": self.request.path.name, "rows": len(self.table), "sha256": self.checksum},
+            "versions": versions(),
+        }
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of the software on which the numbers depend."""
+    return {name: version(name) for name in PACKAGES} | {"python": platform.python_version()}
+
+
+@contextmanager
+def collected(messages: list[str]) -> Iterator[None]:
+    """Add each new FitWarning to `messages`, and show none."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FitWarning)
+        yield
+    for warning in caught:
+        if issubclass(warning.category, FitWarning) and str(warning.message) not in messages:
+            messages.append(str(warning.message))
+
+
+def analyse(request: Request) -> Analysis:
+    """Read the file, fit the model and find the intervals."""
+    messages: list[str] = []
+    with collected(messages):
+        table = _labelled(read_table(request.path, **request.reader_options), request)
+        fit = fit_table(request, table, request.method, request.start, **request.options)
+        interval, boot = _resample(fit, request)
+        source = boot or fit
+        limits = source.conf_int(confidence_level=request.confidence_level)
+        coefficients = pd.concat([fit.params, source.bse, limits], axis=1)
+    checksum = hashlib.sha256(read_bytes(request.path)).hexdigest() if request.path.expanduser().is_file() else None
+    return Analysis(request, table, fit, boot, coefficients, interval, checksum, tuple(messages))
+
+
+def _labelled(table: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """Number the rows from 1, or name them by a column, adding the number where a name is absent or repeated."""
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1))
+    if request.label is None:
+        return table
+    names = column(table, request.label).convert_dtypes().astype(object)
+    unclear = names.isna() | names.duplicated(keep=False)
+    labels = names.fillna("").astype(str)
+    labels[unclear] = [f"{label} (row {row})".strip() for row, label in labels[unclear].items()]
+    header = find_column(table, request.label)
+    used = [find_column(table, name) for name in Source(request.formula).names]
+    if header not in used and request.label not in (request.weights, request.sd):
+        table = table.drop(columns=[header])  # or a dot in the formula would make a factor of it
+    return table.set_axis(pd.Index(labels.tolist()))
+
+
+def fit_table(request: Request, table: pd.DataFrame, method: str, start: dict[str, float], **options: Any) -> Fit:
+    """Fit the request's model by any method."""
+    if not request.is_curve:
+        try:
+            matrix = model_matrix(request.formula, table, request.weights)
+        except InputError as error:
+            if re.search(r"[*/^]|exp\(", request.formula) and re.search(r"no column|I\(\)", str(error)):
+                raise InputError(f"{error} If the model is nonlinear, add --start or --nonlinear.") from None
+            raise
+        return fit_matrix(matrix, method, rng=request.seed, **options)
+    from rbteach.estimators.nonlinear import fit_nonlinear
+
+    given: dict[str, Any] = {"sd": request.sd, "weights": request.weights, "bounds": request.bounds or None}
+    return fit_nonlinear(request.formula, table, start or None, method=method, rng=request.seed, **given, **options)
+
+
+def _work(fit: Fit) -> float:
+    """Estimate the cost of the recommended bootstrap, in which some estimators repeat their whole search."""
+    p, searches = len(fit.params), fit.model.psi is None and fit.method != "lad"
+    return fit.nobs * p * (1 + p / 5) * (10 if searches else 1)
+
+
+def _resample(fit: Fit, request: Request) -> tuple[str, Bootstrap | None]:
+    """Use the recommended interval, or for large data the best one that is cheap enough, and say so."""
+    size = fit.nobs * len(fit.params)
+    count: dict[str, Any] = {} if request.n_resamples is None else {"n_resamples": request.n_resamples}
+    if _work(fit) <= RECOMMENDED_UP_TO or count:
+        return "recommended", bootstrap(fit, rng=request.seed, **count)
+    if fit.method in ("s", "mm") and not request.is_curve and fit.scale > 0 and size <= FRB_UP_TO:
+        interval, cheaper = "frb", "the fast and robust bootstrap"
+    elif fit.cov_type is not None:
+        interval, cheaper = "formula", f"the {fit.cov_type} formula"
+    else:
+        interval, cheaper = "few resamples", f"only {_FEW_RESAMPLES} resamples"
+    warnings.warn(
+        f"The data are large ({fit.nobs:,} rows, {len(fit.params)} coefficients), so the intervals come from a cheaper "
+        f"method: {cheaper}. Give --resamples to have the recommended bootstrap, however long it takes.",
+        FitWarning,
+        stacklevel=2,
+    )
+    if interval == "formula":
+        return interval, None
+    if interval == "frb":
+        return interval, bootstrap(fit, "frb", rng=request.seed)
+    return interval, bootstrap(fit, n_resamples=_FEW_RESAMPLES, rng=request.seed)

@@ -1,0 +1,84 @@
+"""Numbers and users' text, written for a reader, a browser or a spreadsheet."""
+
+import csv
+import html
+import json
+import math
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rbteach.tables.columns import listing
+
+
+def rounded(coefficients: pd.DataFrame) -> pd.DataFrame:
+    """Return the table as text, each row with the digits that its interval's width warrants."""
+    rows = []
+    for _, row in coefficients.iterrows():
+        size, width = abs(row["estimate"]), row["high"] - row["low"]
+        unit = width if 1e-12 * size < width < math.inf else size / 1000 or 1.0
+        places = 3 - math.floor(math.log10(unit))
+        digits = max(4, places + math.ceil(math.log10(size or unit)))
+        style = f"z.{max(places, 0)}f" if -10 < places < 9 else f".{digits}g"
+        rows.append([format(value, style) for value in row])
+    return pd.DataFrame(rows, coefficients.index, coefficients.columns)
+
+
+def percent(level: float) -> str:
+    """Return 0.95 as "95%"."""
+    return f"{100 * level:g}%"
+
+
+def count(number: int, noun: str) -> str:
+    """Return "1 row" or "1,200 rows"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Prose:
+    """Paragraphs or bullets for a notebook. They go out as escaped HTML, where $ and backticks mean nothing."""
+
+    lines: list[str]
+    bullets: bool = False
+
+    def __repr__(self) -> str:
+        return "\n".join("- " * self.bullets + line for line in self.lines)
+
+    def _repr_html_(self) -> str:
+        tag = "li" if self.bullets else "p"
+        body = "\n".join(f"<{tag}>{html.escape(line, quote=False)}</{tag}>" for line in self.lines)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{f"<ul>{body}</ul>" if self.bullets else body}</div>'
+
+
+def as_text(results: dict[str, Any]) -> str:
+    """Return the results for a terminal."""
+    table = rounded(pd.DataFrame(results["coefficients"], dtype=float).T)
+    lines = [
+        f"{count(results['nobs'], 'row')}; {percent(results['confidence_level'])} intervals. {results['description']}",
+        f"Flagged rows: {listing(results['outliers'], 20) or 'none'}.",
+    ]
+    title = f"{results['formula']}  (method: {results['method']})"
+    return "\n".join([title, table.to_string(), *(textwrap.fill(line, 110) for line in lines)])
+
+
+def as_json(results: dict[str, Any]) -> str:
+    """Return strict JSON, with null for any number that is not finite."""
+
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(finite(results), indent=2, allow_nan=False)
+
+
+def as_csv(table: pd.DataFrame, label: str) -> str:
+    """Return CSV in which a spreadsheet runs no label as a formula: one that it would run gets a leading apostrophe."""
+
+    def inert(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+    # Quoting every text keeps a semicolon in it from starting a new cell where that is the separator.
+    return table.rename(index=inert).to_csv(index_label=label, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)

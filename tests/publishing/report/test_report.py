@@ -1,0 +1,106 @@
+"""The report, made by the command and read in a browser."""
+
+import hashlib
+import json
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from rbteach.cli import main
+from rbteach.publishing import cells, parameters
+from rbteach.publishing.report.request import NAMES, Request
+from rbteach.resources import NOTEBOOKS
+
+HEADER = "=<b>$\\x$ *a*"
+LABELS = ["<script>document.title='x'</script>", "=1+1", "$\\frac$ `code`"]
+
+
+def rbteach(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A file with awkward text, three outliers and a missing value, and its report in out/."""
+    folder = tmp_path_factory.mktemp("report {é}")
+    x = np.arange(1.0, 21)
+    y = 3 + 2 * x + np.round(0.5 * np.sin(x * x), 2)
+    y[[4, 11, 17, 2]] += [15, -20, 30, np.nan]
+    names = [f"shop {row}" for row in range(20)]
+    names[4], names[11], names[17] = LABELS
+    pd.DataFrame({"shop": names, HEADER: x, "y": y}).to_csv(folder / "<i>.csv", index=False)
+    run = rbteach("report", folder / "<i>.csv", "--formula", f"y ~ `{HEADER}`", "--label", "shop", "--out", folder / "out")
+    assert run.exit_code == 0, run.stderr
+    assert "Warning: Dropped 1 of 20 rows" in run.stderr
+    return folder
+
+
+def test_the_files_agree_with_each_other_and_with_fit(folder):
+    out = folder / "out"
+    written = "coefficients.csv flagged.csv parameters.yaml report.html report.ipynb results.json"
+    assert sorted(path.name for path in out.iterdir()) == written.split()
+    results = json.loads((out / "results.json").read_text())
+    printed = json.loads(rbteach("fit", "-f", out / "parameters.yaml", "--json").stdout)
+    assert all(results[key] == value for key, value in printed.items() if key != "warnings")
+    assert results["input"]["sha256"] == hashlib.sha256((folder / "<i>.csv").read_bytes()).hexdigest()
+    assert (results["nobs"], results["dropped"], results["outliers"]) == (19, ["shop 2"], LABELS)
+    assert 0.85 < results["calibration"]["recommended"]["coverage"] <= 1
+    table = pd.read_csv(out / "coefficients.csv", index_col=0)
+    np.testing.assert_allclose(table.loc[f"'{HEADER}"], list(results["coefficients"][HEADER].values()))
+    assert pd.read_csv(out / "flagged.csv")["row"].tolist() == [LABELS[2], f"'{LABELS[1]}", LABELS[0]]
+
+
+def test_the_notebook_holds_users_text_only_as_escaped_html(folder):
+    notebook = cells.read(folder / "out" / "report.ipynb")
+    nbformat.validate(notebook)
+    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    html, markdown = ("".join(data.get(kind, "") for data in outputs) for kind in ("text/html", "text/markdown"))
+    assert "&lt;script&gt;" in html
+    assert "<script" not in html
+    assert "$" not in markdown
+
+
+def test_the_page_needs_no_network_and_shows_text_as_text(folder, page):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.context.set_offline(True)
+    page.goto((folder / "out" / "report.html").as_uri())
+    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert page.title() == "Report on <i>.csv"
+    assert page.locator("h2").first.inner_text() == "Findings"
+    text = page.inner_text("main")
+    assert all(words in text for words in [*LABELS, f"for each extra unit of {HEADER}", "Seed: 0", "numpy"])
+    assert page.locator("script, math, i, pre").count() == 0
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+
+
+def test_a_failed_run_leaves_the_earlier_report_whole(folder):
+    out = folder / "out"
+    before = {path: path.read_bytes() for path in out.iterdir()}
+    run = rbteach("report", "-f", out / "parameters.yaml", "--formula", "y ~ shpo", "--out", out)
+    assert run.exit_code == 2
+    assert run.stderr.startswith("Error: There is no column 'shpo'.")
+    assert {path: path.read_bytes() for path in out.iterdir()} == before
+
+
+def test_the_report_does_not_overwrite_its_input(folder):
+    run = rbteach("report", folder / "out" / "flagged.csv", "--formula", "observed ~ 1", "--out", folder / "out")
+    assert (run.exit_code, "overwrite its own input" in run.stderr) == (2, True)
+
+
+def test_a_nonlinear_report(tmp_path):
+    model = ["puromycin", "--formula", "rate ~ vmax * conc / (k + conc)", "--nonlinear", "--resamples", 199]
+    run = rbteach("report", *model, "--out", tmp_path)
+    assert (run.exit_code, run.stdout) == (0, rbteach("fit", *model).stdout)
+    results = json.loads((tmp_path / "results.json").read_text())
+    assert results["comparison"]["estimates"] == pytest.approx({"vmax": 190.806, "k": 0.060389}, rel=1e-4)  # R's nls
+    assert "vmax is estimated at" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_notebooks_defaults_are_the_commands():
+    defaults = parameters.defaults(cells.read(NOTEBOOKS / "report.ipynb"))
+    assert tuple(defaults) == NAMES
+    assert Request.of(defaults) == Request(file=defaults["file"], formula=defaults["formula"])
