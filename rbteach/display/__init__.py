@@ -6,9 +6,10 @@ such as a column's name or a row's label, is drawn as plain text.
 
 from rbteach.display.diagnostics import outlier_map, outlier_table, qq, residuals
 from rbteach.display.exercises import Exercise
-from rbteach.display.lines import fits
+from rbteach.display.lines import curves, fits
 from rbteach.display.measures import dots, heat_map
 from rbteach.display.notebook import claims, quiet, say, setup, table
+from rbteach.display.simulation import simulate
 from rbteach.display.style import colour, panels
 from rbteach.display.uncertainty import distributions, forest, stacked_intervals
 from rbteach.display.widgets import widget
@@ -17,6 +18,7 @@ __all__ = [
     "Exercise",
     "claims",
     "colour",
+    "curves",
     "distributions",
     "dots",
     "fits",
@@ -30,6 +32,7 @@ __all__ = [
     "residuals",
     "say",
     "setup",
+    "simulate",
     "stacked_intervals",
     "table",
     "widget",

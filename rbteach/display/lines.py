@@ -107,3 +107,16 @@ def fits(
     if name_marked:
         label_points(ax, across[crosses], frame.y[crosses], frame.index[crosses])
     return ax
+
+
+def curves(
+    table: pd.DataFrame, *, ylabel: str, legend: bool = True, title: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw each column, in its method's colour, against the index."""
+    ax = canvas(ax, title)
+    for (name, column), look in zip(table.items(), looks(table.columns), strict=True):
+        ax.plot(table.index, column, color=look.colour, linestyle=look.dashes, label=plain(name))
+    ax.set(xlabel=table.index.name, ylabel=ylabel)
+    if legend:
+        ax.legend()
+    return ax

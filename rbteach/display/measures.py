@@ -45,8 +45,9 @@ def _arrange(table: pd.DataFrame, measure: str, **roles: Columns | None) -> pd.D
         texts = [[_text(name, value) for value in table[name]] for name in names]
         found[role] = [", ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] if names else ""
     if (clashes := found.duplicated(list(roles), keep=False)).any():
-        first = table[clashes].groupby([found[role] for role in roles]).head(2).select_dtypes(exclude="float")
-        varying = ", ".join(str(name) for name in first if first[name].nunique() > 1)
+        counts = table[clashes].groupby([found[role] for role in roles]).nunique().max()
+        settings = [name for name in known if not name.endswith("_mc_se") and f"{name}_mc_se" not in known]
+        varying = ", ".join(name for name in settings if counts[name] > 1)
         raise InputError(f"Several rows would be drawn in one place. Select among them, or show one of: {varying}.")
     return found
 

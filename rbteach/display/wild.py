@@ -1,0 +1,137 @@
+"""The figures, tables and exercises of the lesson on the wild bootstrap."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from scipy.special import ndtr
+
+from rbteach import streams
+from rbteach.arrays import Floats
+from rbteach.display.exercises import Exercise
+from rbteach.display.style import GREY, INK, colour, panels
+from rbteach.display.uncertainty import distributions
+from rbteach.estimators.methods import fit_matrix
+from rbteach.estimators.model import Batch
+from rbteach.papers import wild
+from rbteach.papers.wild.methods import bootstrap_fit
+from rbteach.papers.wild.tables import printed_numbers
+from rbteach.studies import Results
+from rbteach.tables.frame import ModelMatrix
+
+_MARKS = {"wu": "o-", "liu": "s--"}
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def _lines(ax: Axes, values: pd.DataFrame) -> None:
+    """Draw a column for each method on a log scale, in its estimator's colour."""
+    for method, (estimator, multiplier) in wild.METHODS.items():
+        ax.plot(values.index, values[method], _MARKS[multiplier], color=colour(estimator), label=method, markersize=4)
+    ax.set_yscale("log")
+    ax.yaxis.set_major_formatter(_PLAIN)
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _legend(ax: Axes) -> None:
+    ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+
+
+def standard_errors(results: Results, title: str) -> None:
+    """Draw the paper's Figures 1 to 3 from its tables, above the same from our study."""
+    paper = printed_numbers("simulation").query("statistic == 'se' and coefficient == 'average'")
+    sources = {"Printed": (paper, "value"), "Ours": (results.averages.query("interval == 'wald'"), "mean_se")}
+    axes = np.reshape(np.array(panels(6, title=title, height=2.9, sharex=True, sharey=True)), (2, 3))
+    for row, (source, (rows, measure)) in zip(axes, sources.items(), strict=True):
+        for ax, (n, cell) in zip(row, rows.groupby("n"), strict=True):
+            _lines(ax, cell.pivot(index="contamination", columns="procedure", values=measure))
+            ax.set_title(f"{source}, n = {n}")
+        row[0].set_ylabel("Mean standard error")
+    for ax in axes[1]:
+        ax.set_xlabel("Outliers")
+        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _legend(axes[0, 0])
+
+
+def across_rows(results: Results, title: str) -> None:
+    """Draw each method's standard error and coverage for every draw of the regressors."""
+    rows = results.averages.query("interval == 'wald'")
+    paper = printed_numbers("simulation").query("table == '9' and contamination == 0.1 and coefficient == 'average'")
+    left, right = panels(2, title=title, sharey=True)
+    for ax, measure in ((left, "mean_se"), (right, "coverage")):
+        shades = [colour(estimator) for estimator in rows["estimator"]]
+        ax.scatter(rows[measure], rows["method"], 22, shades, alpha=0.6, linewidths=0)
+    left.scatter(paper["value"], paper["procedure"], 40, INK, marker="x", label="Printed")
+    left.set(xscale="log", xlabel="Mean standard error")
+    left.xaxis.set_major_formatter(_PLAIN)
+    left.invert_yaxis()
+    left.legend(loc="lower right")
+    right.axvline(0.95, color=GREY, linestyle="--", linewidth=1)
+    right.set_xlabel("Coverage of the estimate ± 1.96 standard errors")
+    right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+
+
+def beside(table: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
+    """Lay a table out as the paper does, with "printed | ours" in each cell."""
+    cells = table["printed"].map(f"{{:z.{digits}f}} | ".format) + table["ours"].map(f"{{:z.{digits}f}}".format)
+    rows = table.index.droplevel("procedure").unique()
+    return cells.unstack("procedure").loc[rows, list(wild.METHODS)].rename_axis(columns=None)
+
+
+def against_the_truth(method: str, design: wild.WildDesign, seed: int, count: int = 200) -> None:
+    """Draw one data set's bootstrap errors in the first slope over the estimator's true errors."""
+    rng = np.random.default_rng(seed)
+    x, responses, _ = zip(*(design.draw(rng) for _ in range(count)), strict=True)
+    matrix = ModelMatrix.from_arrays(np.column_stack([np.ones(design.n), x[0]]), responses[0])
+    fit = fit_matrix(matrix, wild.METHODS[method][0], n_starts=100)
+    true = fit.model.solve(Batch(streams.make_keys(seed, count), np.array(responses))).params[:, 1] - design.truth[1]
+    boot = bootstrap_fit(fit, method, n_resamples=count, rng=seed)
+    samples = {"True errors, over data sets": true, f"{method}, one data set": boot.replicates["x1"] - fit.params["x1"]}
+    spread, se = float(np.nanstd(true, ddof=1)), boot.bse["x1"]
+    reach = 3 * max(spread, min(se, 4 * spread))
+    title = f"{method} reports a standard error of {se:.2f}; the true standard deviation is {spread:.2f}"
+    distributions(samples, span=(-reach, reach), xlabel="Error in the slope of x1", title=title)
+
+
+COVERAGE = Exercise(
+    2 * ndtr(1.96 * 0.4) - 1,
+    hint="The interval reaches 1.96 × 0.4 true standard deviations to either side. How much of a normal lies within?",
+    mistakes={
+        "Coverage is not proportional to width. Use the normal distribution function.": 0.95 * 0.4,
+        "That counts only the misses on one side.": ndtr(1.96 * 0.4),
+        "Give a share between 0 and 1, not a percentage.": 100 * (2 * ndtr(1.96 * 0.4) - 1),
+    },
+    praise="A standard error that looks 60% better turns a 95% interval into little more than a coin toss.",
+    rtol=0.015,
+)
+
+UNITS = Exercise(
+    1.0,
+    hint="Run both with the same rng, and divide one standard error of the slope by the other.",
+    mistakes={"That is what should happen, and it does by default. Did you pass residuals='weighted'?": 100.0},
+    praise="The estimate grows a hundredfold and its standard error does not move, so it cannot be a standard error.",
+)
+
+
+def _try(function: Callable[[Floats, Floats], Floats], X: Floats, residuals: Floats) -> Floats:
+    return function(X, residuals)
+
+
+def _closed_form(X: Floats, residuals: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(np.linalg.pinv(X) * residuals, axis=1))
+
+
+CLOSED_FORM = Exercise(
+    _closed_form,
+    probe=_try,
+    hint="Coefficient j moves by the sum over i of A[j, i] * residuals[i] * t[i], and each t[i] has variance 1.",
+    mistakes={
+        "Those are the variances. Take their square roots.": lambda X, residuals: _closed_form(X, residuals) ** 2,
+        "That gives every row the same spread. Keep each residual with its own row.": lambda X, residuals: _closed_form(
+            X, np.full(len(X), np.sqrt(np.mean(residuals**2)))
+        ),
+    },
+    praise="This is the sandwich formula for least squares. Nothing in it knows that the estimate was MM's.",
+    rtol=0.005,
+)
