@@ -1,0 +1,67 @@
+"""The kernels' building blocks against NumPy."""
+
+import itertools
+from collections import Counter
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from rbteach import streams
+from rbteach.kernels.lanes import _network
+from rbteach.kernels.picking import best_candidates, take_rows
+from rbteach.kernels.rows import real_rows, select
+from rbteach.kernels.simd import aligned, padded
+from rbteach.kernels.starts import draw_starts
+
+
+@numba.njit
+def kth(values, real, k, guess):
+    return select(values, real, float(k), guess)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.floats(-1e300, 1e300) | st.sampled_from([0.0, 1.0, -1.0]), min_size=2, max_size=70),
+    st.floats(0, 1),
+    st.floats(0, 1e300),
+)
+def test_selection_equals_sorting(values, place, guess):
+    n = len(values)
+    k = 1 + int(place * (n - 2))
+    row = aligned(padded(n))
+    row[:n] = values
+    assert kth(row, real_rows(n, aligned(padded(n))), k, guess) == tuple(np.sort(np.abs(values))[k - 1 : k + 1])
+
+
+@pytest.mark.parametrize("n", [2, 3, 7, 12, 13])
+def test_network_sorts_every_pattern_of_zeros_and_ones(n):
+    values = np.array(list(itertools.product([0, 1], repeat=n)))
+    for i, j in _network(n):
+        values[:, [i, j]] = np.sort(values[:, [i, j]])
+    assert (np.diff(values) >= 0).all()
+
+
+@pytest.mark.parametrize("levels", [0, 12])
+def test_starts_fit_their_rows_exactly(levels):
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.normal(size=(36, 2)), np.eye(12)[np.arange(36) % 12, :levels]])
+    y = rng.normal(size=36)
+    data = take_rows(np.ascontiguousarray([[*X.T, y]]), np.arange(36)[None])
+    (starts,), (subsets,) = draw_starts(data, 36, streams.make_keys(0, 1), 100)
+    assert_allclose(np.linalg.solve(X[subsets], y[subsets, None])[..., 0], starts, rtol=1e-7)
+
+
+def test_subsets_are_equally_likely():
+    data = take_rows(np.random.default_rng(0).normal(size=(1, 3, 5)), np.arange(5)[None])
+    counts = Counter(map(frozenset, draw_starts(data, 5, streams.make_keys(0, 1), 10_000)[1][0].tolist()))
+    assert len(counts) == 10 and all(abs(count - 1000) < 120 for count in counts.values())
+
+
+def test_best_candidates_skip_repeats_and_failures():
+    scores = np.array([[3.0, np.nan, 1.0, 3.0, np.inf, 0.0]])
+    best = best_candidates(np.arange(6.0).reshape(1, 6, 1), scores, 4)
+    assert_allclose(best[0, :, 0], [5, 2, 0, np.nan])
