@@ -9,7 +9,7 @@ from rbteach.display.exercises import Exercise
 from rbteach.display.lines import curves, fits
 from rbteach.display.measures import dots, heat_map
 from rbteach.display.notebook import claims, quiet, say, setup, table
-from rbteach.display.simulation import simulate
+from rbteach.display.simulation import fresh_estimates, simulate
 from rbteach.display.style import colour, panels
 from rbteach.display.uncertainty import distributions, forest, stacked_intervals
 from rbteach.display.widgets import widget
@@ -23,6 +23,7 @@ __all__ = [
     "dots",
     "fits",
     "forest",
+    "fresh_estimates",
     "heat_map",
     "outlier_map",
     "outlier_table",

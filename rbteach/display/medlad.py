@@ -14,10 +14,8 @@ from rbteach.display.exercises import Exercise
 from rbteach.display.notebook import Table, table
 from rbteach.display.style import INK, canvas, colour, looks, panels
 from rbteach.display.uncertainty import name_rows
-from rbteach.estimators.fit import Fit
-from rbteach.estimators.model import Batch
 from rbteach.papers.medlad.simulation import ESTIMATORS, ROWS, design, procedure
-from rbteach.studies import Design, Results, Study, run_study
+from rbteach.studies import Results, Study, run_study
 
 
 def strips(values: Mapping[str, Floats], *, xlabel: str, title: str, span: tuple[float, float]) -> Axes:
@@ -60,23 +58,6 @@ def printed_and_true_mse(numbers: pd.DataFrame, results: Results, *, title: str)
     axes[0].set_yticks([floor, 0.001, 0.01, 0.1, 1, 10], ["0.0000", "0.001", "0.01", "0.1", "1", "10"])
     axes[0].minorticks_off()
     return axes
-
-
-def influence(slopes: pd.DataFrame, *, title: str) -> Axes:
-    """Draw each column's slope against the size of one outlier, which is the index."""
-    ax = canvas(None, title, 3.6)
-    for name, look in zip(slopes, looks(slopes), strict=True):
-        ax.plot(slopes[name], color=look.colour, linestyle=look.dashes, marker=look.marker, markevery=4, label=name)
-    ax.set(xlabel="Amount added to one response", ylabel="Estimated slope")
-    ax.legend()
-    return ax
-
-
-def fresh_slopes(fit: Fit, recipe: Design, seed: int, count: int = 1000) -> Floats:
-    """Return the slopes that a fit's estimator gives on new responses at the same x, all refitted in one batch."""
-    rng, x = np.random.default_rng(seed), fit.model.jacobian(fit.estimates.params)[0, :, 1:]
-    responses = [recipe.contaminate(x, recipe.errors(rng), recipe.choose_outliers(rng), rng)[1] for _ in range(count)]
-    return fit.model.solve(Batch(np.repeat(fit.keys, count), np.array(responses))).params[:, 1]
 
 
 _SAMPLE = np.array([2.0, 3.0, 5.0, 7.0, 11.0, 20.0])

@@ -10,24 +10,13 @@ from matplotlib.ticker import PercentFormatter
 from rbteach.arrays import Floats
 from rbteach.display.diagnostics import outlier_table
 from rbteach.display.exercises import Exercise
-from rbteach.display.style import canvas, looks, panels, plain
+from rbteach.display.lines import curves
+from rbteach.display.style import panels, title_of
 from rbteach.estimators.methods import fit
 from rbteach.estimators.psi import Bisquare
-from rbteach.studies import Design
 from rbteach.tables.datasets import load
 
-
-def curves(
-    table: pd.DataFrame, *, ylabel: str, legend: bool = True, title: str | None = None, ax: Axes | None = None
-) -> Axes:
-    """Draw each column, in its method's colour, against the index."""
-    ax = canvas(ax, title)
-    for (name, column), look in zip(table.items(), looks(table.columns), strict=True):
-        ax.plot(table.index, column, color=look.colour, linestyle=look.dashes, label=plain(name))
-    ax.set(xlabel=table.index.name, ylabel=ylabel)
-    if legend:
-        ax.legend()
-    return ax
+NAMES = {method: title_of(method) for method in ("ols", "huber", "bisquare", "lad", "lts", "lms", "s", "mm")}
 
 
 def losses(functions: Mapping[str, Callable[[Floats], Floats]], title: str) -> None:
@@ -48,12 +37,6 @@ def breakdown(errors: Mapping[str, pd.DataFrame], title: str) -> None:
         ax.yaxis.set_major_formatter("{x:g}")
     axes[0].set_ylabel("Distance from the true line")
     axes[0].figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
-
-
-def simulate(design: Design, seed: int | np.random.Generator) -> pd.DataFrame:
-    """Return one data set from a design as a table: its regressors by name, y, and whether each row is an outlier."""
-    x, y, outliers = design.draw(np.random.default_rng(seed))
-    return pd.DataFrame(x, columns=design.names[1:]).assign(y=y, outlier=outliers)
 
 
 _U = np.array([-9.0, -3.0, 0.0, 1.0, 4.0, 6.0])

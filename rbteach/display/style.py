@@ -101,12 +101,17 @@ def plain(text: object, limit: int = 60) -> str:
     return "\u200b" * line.startswith("_") + line.replace("$", r"\$")
 
 
+def title_of(method: str) -> str:
+    """Return an estimator's name as a figure writes it."""
+    return _TITLES.get(method, method.upper() if len(method) <= 3 else method)
+
+
 def label_of(result: object) -> str:
     """Return a short name for a Fit or a Bootstrap."""
     if isinstance(result, Bootstrap):
         return f"{label_of(result.fit)}, {result.scheme.title}"
     if isinstance(result, Fit):
-        return _TITLES.get(result.method, result.method.upper() if len(result.method) <= 3 else result.method)
+        return title_of(result.method)
     return ""
 
 

@@ -164,7 +164,8 @@ def stacked_intervals(
     colour = looks([method])[0].colour
     ax.hlines(rows[covers], low[covers], high[covers], colour, linewidth=1.2, alpha=0.5, label=f"{covers.sum()} cover")
     ax.hlines(rows[~covers], low[~covers], high[~covers], INK, linewidth=2, label=f"{(~covers).sum()} miss")
-    ax.axvline(truth, color=INK, linestyle="--", linewidth=1.1, label="Truth")
+    roomy = ax.get_position().width > 0.3
+    ax.axvline(truth, color=INK, linestyle="--", linewidth=1.1, label="Truth" if roomy else None)
     ax.set(xlabel=xlabel, ylabel="Data set", ylim=(0, 1.12 * len(low) + 1))
     ax.set_yticks([tick for tick in ax.get_yticks() if 0 < tick <= len(low)])
     ax.legend(loc="upper center", ncols=3, columnspacing=1, handlelength=1.2, frameon=True, edgecolor="none")

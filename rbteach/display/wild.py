@@ -8,18 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from scipy.special import ndtr
 
-from rbteach import streams
 from rbteach.arrays import Floats
 from rbteach.display.exercises import Exercise
+from rbteach.display.simulation import fresh_estimates, simulate
 from rbteach.display.style import GREY, INK, colour, panels
 from rbteach.display.uncertainty import distributions
-from rbteach.estimators.methods import fit_matrix
-from rbteach.estimators.model import Batch
+from rbteach.estimators import methods
 from rbteach.papers import wild
 from rbteach.papers.wild.methods import bootstrap_fit
 from rbteach.papers.wild.tables import printed_numbers
 from rbteach.studies import Results
-from rbteach.tables.frame import ModelMatrix
 
 _MARKS = {"wu": "o-", "liu": "s--"}
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
@@ -81,11 +79,8 @@ def beside(table: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
 
 def against_the_truth(method: str, design: wild.WildDesign, seed: int, count: int = 200) -> None:
     """Draw one data set's bootstrap errors in the first slope over the estimator's true errors."""
-    rng = np.random.default_rng(seed)
-    x, responses, _ = zip(*(design.draw(rng) for _ in range(count)), strict=True)
-    matrix = ModelMatrix.from_arrays(np.column_stack([np.ones(design.n), x[0]]), responses[0])
-    fit = fit_matrix(matrix, wild.METHODS[method][0], n_starts=100)
-    true = fit.model.solve(Batch(streams.make_keys(seed, count), np.array(responses))).params[:, 1] - design.truth[1]
+    fit = methods.fit("y ~ x1 + x2", simulate(design, seed), wild.METHODS[method][0], n_starts=100)
+    true = fresh_estimates(fit, design, seed, count)["x1"] - design.truth[1]
     boot = bootstrap_fit(fit, method, n_resamples=count, rng=seed)
     samples = {"True errors, over data sets": true, f"{method}, one data set": boot.replicates["x1"] - fit.params["x1"]}
     spread, se = float(np.nanstd(true, ddof=1)), boot.bse["x1"]

@@ -69,9 +69,14 @@ def least_squares(X, y):
     return np.linalg.lstsq(X, y)[0]
 
 
-@pytest.mark.parametrize("method", [*EVERY, least_squares])
-@pytest.mark.filterwarnings("ignore::rbteach.FitWarning")
+def test_trimming_both_rows_of_a_dummy_is_an_error():
+    with pytest.raises(rb.InputError, match="rejects all the rows of a rare level"):
+        fit(y0 + 5 * dummy, "trimmed", "y ~ x + d", {"d": dummy})
+
+
+@pytest.mark.parametrize("method", [*(method for method in EVERY if method != "trimmed"), least_squares])
 def test_resamples_that_lack_a_dummy_are_counted_not_recorded(method):
+    warnings.filterwarnings("ignore", category=rb.FitWarning)
     found = fit(y0 + 5 * dummy, method, "y ~ x + d", {"d": dummy})
     with pytest.warns(rb.FitWarning, match="did not determine every coefficient"):
         boot = rb.bootstrap(found, "pairs", n_resamples=100)
@@ -113,7 +118,8 @@ def test_missing_values():
 def test_timestamp(method):
     near, far = fit(yo, method), fit(yo, method, columns={"x": x + 1.6e9})
     assert far.params["x"] == pytest.approx(near.params["x"], rel=1e-6)
-    assert far.scale == pytest.approx(near.scale, rel=1e-5)
+    if method not in ("padua", "gme"):  # the median of the intercepts depends on where x is 0, by their definition
+        assert far.scale == pytest.approx(near.scale, rel=1e-5)
     if near.cov_type:
         assert far.bse["x"] == pytest.approx(near.bse["x"], rel=1e-4)
 
