@@ -11,7 +11,7 @@ from rbteach.errors import InputError
 from rbteach.estimators.linear import MAD_AT_NORMAL, LinearModel
 from rbteach.estimators.m import LeastSquares
 from rbteach.estimators.model import Batch, Estimates, Status
-from rbteach.estimators.search import _all_subsets
+from rbteach.estimators.search import all_subsets
 from rbteach.estimators.subsets import Squares
 from rbteach.kernels.starts import draw_starts
 from rbteach.parallel import map_chunks
@@ -66,7 +66,7 @@ class ExactFits(MedianOfFits):
     def fits(self, batch: Batch) -> Floats:
         data, n = self.coordinates.lay_out(len(batch.keys), batch.responses, batch.rows)
         p = self.X.shape[1]
-        listed = _all_subsets(n, p) if math.comb(n, p) <= self.n_subsets else None
+        listed = all_subsets(n, p) if math.comb(n, p) <= self.n_subsets else None
         beta = draw_starts(data, n, batch.keys, self.n_subsets if listed is None else len(listed), listed)[0]
         return self.coordinates.to_user(beta.reshape(-1, p)).reshape(beta.shape)
 

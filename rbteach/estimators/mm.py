@@ -6,18 +6,22 @@ from functools import partial
 import numpy as np
 
 from rbteach import checks
-from rbteach.arrays import Floats, Ints
+from rbteach.arrays import Bools, Floats, Ints, Keys
 from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import iterate, tolerance
-from rbteach.estimators.model import Estimates
+from rbteach.estimators.model import Batch, Estimates
 from rbteach.estimators.psi import Bisquare
-from rbteach.estimators.search import Criterion, in_two_rounds, search
+from rbteach.estimators.search import Criterion, in_two_rounds, local_minima, search
 from rbteach.kernels import irls
 from rbteach.kernels.fast_s import screen_s
 from rbteach.tables.frame import ModelMatrix
 
 C_BREAKDOWN = 1.54764  # a breakdown point of 50%, and a scale that is consistent at the normal
 C_EFFICIENT = 4.685061  # 95% efficiency at the normal
+
+# A solution is a rival if the log of its scale exceeds the best by less than this over the root of n, which is about
+# one and a half standard errors, and if it moves some fitted value by more than C_EFFICIENT scales.
+_RIVAL_MARGIN, _RIVAL_STARTS = 1.5, 64
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,26 @@ class S(CompiledModel):
         stop = 1e-7 if stack.thorough else 1e-4  # the scale is at its minimum, so its error is the square of this
         found = iterate(stack, best, criterion.rule(stack, stack.n, stop))
         return replace(found, objective=found.scale, initial=found.params)
+
+    def rival(self, own: Estimates, keys: Keys) -> Estimates | None:
+        scale = own.scale[0]
+        if scale == 0:
+            return None
+
+        def distant(params: Floats) -> Bools:
+            return np.array([np.abs(self.X @ (row - own.params[0])).max() for row in params]) > C_EFFICIENT * scale
+
+        stack = Stack(*self.coordinates.lay_out(1, self.y[None]), keys)
+        minima, scales = local_minima(stack, _Scale(self.coordinates.zero), _RIVAL_STARTS)
+        order = np.argsort(scales[0])
+        order = order[np.diff(scales[0, order], prepend=0) > 1e-4 * scales[0, order]]  # each minimum once
+        candidates = self.coordinates.to_user(minima[0, order])
+        for params in candidates[distant(candidates)][:3]:
+            found = self.solve(Batch(keys), replace(own, initial=params[None]))
+            close = found.scale[0] < scale * np.exp(_RIVAL_MARGIN / np.sqrt(stack.n))
+            if found.usable[0] and close and distant(found.params)[0]:
+                return found
+        return None
 
 
 class MM(S):

@@ -108,6 +108,10 @@ class Model(ABC):
         """Fit the model's own data. This happens once, so an estimator may take more care than in a refit."""
         return self.solve(Batch(keys))
 
+    def rival(self, own: Estimates, keys: Keys) -> Estimates | None:
+        """Return a distant solution that fits the model's own data about as well as `own`, if the search knows any."""
+        return None
+
     def residuals(self, params: Floats, batch: Batch) -> Floats:
         """Return each data set's working residuals at its own coefficients."""
         return batch.take((self.y if batch.responses is None else batch.responses) - self.mean(params))

@@ -53,6 +53,13 @@ def search(stack: Stack, criterion: Criterion, n_starts: int) -> Floats:
     return best_candidates(*criterion.polish(stack, n, candidates), 1)
 
 
+def local_minima(stack: Stack, criterion: Criterion, n_starts: int) -> tuple[Floats, Floats]:
+    """Take every start to a local minimum, on a sample of the rows if there are many. Return them with their scores."""
+    rows = max(criterion.small, 5 * stack.p)
+    part = stack if stack.n <= rows else _sample(stack, rows, _GROUPS)
+    return criterion.polish(part, stack.n, draw_starts(part.data, part.n, part.keys, n_starts)[0])
+
+
 def in_two_rounds(
     improve: Callable[[Floats, int], Floats], starts: Floats, stack: Stack, survivors: int
 ) -> tuple[Floats, Floats]:
@@ -67,14 +74,15 @@ def scaled_count(count: int, stack: Stack, n: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def _all_subsets(n: int, p: int) -> Ints:
+def all_subsets(n: int, p: int) -> Ints:
+    """Return every set of p rows."""
     return np.array(list(itertools.combinations(range(n), p)), dtype=np.int64)
 
 
 def _screen(stack: Stack, n: int, criterion: Criterion, n_starts: int, finalists: int) -> Floats:
     listed = None
     if math.comb(stack.n, stack.p) <= n_starts * (_ALL_SUBSETS if stack.thorough else 1):
-        listed = _all_subsets(stack.n, stack.p)
+        listed = all_subsets(stack.n, stack.p)
         n_starts = len(listed)
     starts, subsets = draw_starts(stack.data, stack.n, stack.keys, n_starts, listed)
     return best_candidates(*criterion.screen(stack, n, starts, subsets), finalists)

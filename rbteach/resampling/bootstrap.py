@@ -11,7 +11,7 @@ from rbteach.estimators.model import Estimates, Model
 from rbteach.estimators.psi import Square
 from rbteach.resampling import replicates
 from rbteach.resampling.frb import FastRobust
-from rbteach.resampling.recommended import RARE, rare_rows, recommended_scheme, stays_local
+from rbteach.resampling.recommended import RARE, describe_rival, rare_rows, recommended_scheme, stays_local
 from rbteach.resampling.result import Bootstrap
 from rbteach.resampling.schemes import Pairs, Residual, Scheme, Wild, lad_sizes, named_multiplier, split_fit
 
@@ -25,6 +25,7 @@ def resample(
     refit_with: Model | None = None,
     local: bool = False,
     retry: bool = False,
+    rival: Estimates | None = None,
     n_resamples: int = 1999,
     rng: streams.Seed = 0,
     n_jobs: int = 1,
@@ -34,7 +35,8 @@ def resample(
 ) -> Bootstrap:
     """Bootstrap with any scheme, and refit with any estimator. The papers' methods are built on this.
 
-    With `retry`, a resample on which a local refit fails gets the full search.
+    With `retry`, a resample on which a local refit fails gets the full search. With a `rival` solution, each local
+    refit descends from that too, and keeps the one with the smaller scale.
     """
     keys = streams.make_keys(rng, checks.whole_number("n_resamples", n_resamples, 2))
     model, start = refit_with or fit.model, fit.estimates if local else None
@@ -43,6 +45,10 @@ def resample(
         return replicates.refit(model, lambda chunk: scheme.draw(keys[chunk]), len(keys), start, n_jobs, progress)
 
     estimates = refit(keys, start)
+    if rival is not None:
+        other = refit(keys, rival)
+        better = other.usable & (other.scale < estimates.scale)
+        estimates = Estimates.join([estimates, other])[np.arange(len(keys)) + len(keys) * better]
     if local and retry and (failed := ~estimates.usable).any():
         places = np.where(failed, len(keys) - 1 + np.cumsum(failed), np.arange(len(keys)))
         estimates = Estimates.join([estimates, refit(keys[failed], None)])[places]
@@ -122,16 +128,18 @@ def bootstrap(
     replicates.require_fit(fit)
     name = "recommended" if scheme is None else scheme
     chosen, local = named_scheme(fit, name, multiplier), _is_local(fit.model, name, refit)
+    rival = fit.model.rival(fit.estimates, fit.keys) if local and name == "recommended" else None
     return resample(
         fit,
         chosen,
         refit_with=FastRobust(fit) if name == "frb" else None,
         local=local,
         retry=name == "recommended",
+        rival=rival,
         n_resamples=n_resamples,
         rng=rng,
         n_jobs=n_jobs,
         progress=progress,
         notes=_notes(fit, name),
-        doubts=_doubts(fit.model, local, multiplier),
+        doubts=_doubts(fit.model, local, multiplier) + describe_rival(fit, rival),
     )

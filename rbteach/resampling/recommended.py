@@ -1,7 +1,8 @@
 """What `bootstrap` does by default. docs/intervals.md has the measurements behind each choice.
 
 Rows are resampled, since that assumes nothing about the errors' spread. A smooth estimator is refitted from its
-original solution, so that a resample with many copies of an outlier does not carry it to another one.
+original solution, so that a resample with many copies of an outlier does not carry it to another one. Only where the
+data themselves leave the choice between two solutions open does a refit try both.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from rbteach import streams
 from rbteach.arrays import Bools, Floats, Keys
 from rbteach.estimators.covariance import FULL_LEVERAGE
 from rbteach.estimators.fit import Fit
-from rbteach.estimators.model import Batch, Model
+from rbteach.estimators.model import Batch, Estimates, Model
 from rbteach.resampling.schemes import Pairs, Scheme, split_fit
 from rbteach.tables.frame import Frame, ModelMatrix
 
@@ -22,6 +23,19 @@ RARE = 10  # a level with fewer rows than this is rare
 def stays_local(model: Model) -> bool:
     """Say whether local refits vary as the estimator does. Those of LTS and LMS stop at the nearest of many minima."""
     return model.has_local_refit and model.psi is not None
+
+
+def describe_rival(fit: Fit, rival: Estimates | None) -> tuple[str, ...]:
+    """Return the warning that a second solution calls for, naming the coefficient that moves the fit most."""
+    if rival is None:
+        return ()
+    ours, theirs = fit.estimates.params[0], rival.params[0]
+    j = int(np.argmax(np.abs(ours - theirs) * fit.model.jacobian(ours[None])[0].std(axis=0)))
+    return (
+        f"A very different fit suits these data almost as well: it has {fit.model.frame.names[j]} = {theirs[j]:.4g} "
+        f"rather than {ours[j]:.4g}, and a scale of {rival.scale[0]:.3g} against {fit.scale:.3g}. Each refit tries "
+        "both, which can widen the intervals. Look at the flagged rows and the leverage points to choose between them.",
+    )
 
 
 def rare_rows(frame: Frame) -> Bools:
