@@ -7,7 +7,6 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize, TwoSlopeNorm
-from matplotlib.ticker import PercentFormatter
 
 from rbteach.checks import one_of
 from rbteach.display.style import INK, canvas, colour, looks, plain
@@ -92,7 +91,7 @@ def dots(
         if heading:
             axis.set_title(plain(heading))
         if measure in SHARES:
-            axis.xaxis.set_major_formatter(PercentFormatter(1))
+            axis.xaxis.set_major_formatter(lambda value, _: f"{100 * value:z.4g}%")
     if ax is None:
         span = min(axis.get_xlim()[0] for axis in axes), max(axis.get_xlim()[1] for axis in axes)
         for axis in axes:

@@ -44,6 +44,4 @@ def check_installation() -> None:
             faults[name] = f"`{type(error).__name__}: {error}`"
     say("\n".join(f"- ✗ **{name}:** {faults[name]}" if name in faults else f"- ✓ {name}" for name in _CHECKS))
     if faults:
-        raise RuntimeError(
-            "The installation is incomplete. Follow the README again, in a new environment."
-        )
+        raise RuntimeError("The installation is incomplete. Follow the README again, in a new environment.")

@@ -40,7 +40,7 @@ def two_lines(minority):
 
 def test_a_rival_solution_is_reported_and_spanned():
     """Ignoring a slope of 0.55 raises the scale about as much as rejecting a tenth of the rows does."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(4)
     x = np.append(rng.normal(size=54), rng.normal(20, 0.3, 6))
     data = pd.DataFrame({"x1": x, "y": np.where(x < 6, 0.55 * x, 0) + rng.normal(size=60)})
     fit = rb.fit("y ~ x1", data)

@@ -55,6 +55,7 @@ HARDER = {
     "30% vertical outliers": replace(_CLEAN, n=60, contamination=0.3),
     "20% outliers only 4 SD out": replace(_CLEAN, n=60, contamination=0.2, outlier_size=4.0),
     "bad leverage, half the slope": replace(_LEVERAGE, truth=(1.0, 1.0, 1.0)),
+    "bad leverage only 6 SD out": replace(_LEVERAGE, n=60, truth=(1.0, 1.0, 1.0), outlier_size=6.0),
     "30% bad leverage": replace(_LEVERAGE, n=60, contamination=0.3),
     "a level of 1 row": Levels(truth=TRUTH, level_rows=1),
     "a level of 3 rows": Levels(truth=TRUTH, level_rows=3),

@@ -25,7 +25,10 @@ from rbteach.tables.frame import ModelMatrix
 
 METHODS = {"WFBP.M": "bisquare", "WFBP.WM": "wm"}  # the estimator behind each name
 
-_CAUTION = "For intervals that cover, use rb.bootstrap(rb.fit(formula, data))."
+_CAUTION = (
+    "In our study these intervals under-covered even on clean data, and leverage points made the test reject a true 0 "
+    "too often. Use rb.bootstrap(rb.fit(formula, data))."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
