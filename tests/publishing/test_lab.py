@@ -7,6 +7,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import time
 import urllib.error
 import urllib.request
 
@@ -15,6 +16,7 @@ import pytest
 from playwright.sync_api import expect
 
 LESSON = "03_m_regression_bootstrap.ipynb"
+ADDRESS = r"(http://127\.0\.0\.1:\d+)\S*token=(\w+)"
 
 
 @pytest.fixture
@@ -27,21 +29,32 @@ def lab(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = shlex.split(os.environ.get("RBTEACH_COMMAND", "")) or [sys.executable, "-m", "rbteach"]
-    with psutil.Popen(
-        [*command, "lab", "--no-browser", "--port", str(port)],
-        cwd=tmp_path,
-        env=os.environ | {"JUPYTER_CONFIG_DIR": str(settings), "JUPYTER_DATA_DIR": str(settings)},
-        stdin=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as server:
+    log = tmp_path / "log"
+    with (
+        log.open("w") as stream,
+        psutil.Popen(
+            [*command, "lab", "--no-browser", "--port", str(port)],
+            cwd=tmp_path,
+            env=os.environ | {"JUPYTER_CONFIG_DIR": str(settings), "JUPYTER_DATA_DIR": str(settings)},
+            stdin=subprocess.DEVNULL,
+            stderr=stream,
+        ) as server,
+    ):
         try:
-            printed = (re.search(r"(http://127\.0\.0\.1:\d+)\S*token=(\w+)", line) for line in server.stderr)
-            address, token = next(filter(None, printed)).groups()
-            yield server, address, token
+            # The address is printed a moment before the server listens.
+            while not (listening(server) and (printed := re.search(ADDRESS, log.read_text()))):
+                assert server.poll() is None, log.read_text()
+                time.sleep(0.2)
+            yield server, *printed.groups()
         finally:
+            kernels = server.children(recursive=True) if server.poll() is None else []
             server.terminate()
-            server.communicate()
+            for process in psutil.wait_procs([server, *kernels], timeout=20)[1]:
+                process.kill()
+
+
+def listening(server):
+    return {one.laddr.ip for one in server.net_connections() if one.status == psutil.CONN_LISTEN}
 
 
 def get(url):
@@ -55,7 +68,7 @@ def test_the_server_stays_on_loopback_behind_its_token(lab):
     assert "00_start_here.ipynb" in [entry["name"] for entry in listing["content"]]
     with pytest.raises(urllib.error.HTTPError, match="403"):
         get(f"{address}/api/contents")
-    assert {one.laddr.ip for one in server.net_connections() if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert listening(server) == {"127.0.0.1"}
     [kernel] = get(f"{address}/api/kernelspecs?token={token}")["kernelspecs"].values()
     assert kernel["spec"]["argv"][0] == server.cmdline()[0]
 
