@@ -33,7 +33,7 @@ def strips(values: Mapping[str, Floats], *, xlabel: str, title: str, span: tuple
 def beside(numbers: pd.DataFrame, number: int, n: int = 20) -> Table:
     """Return the slope's part of one of Tables 1 to 8, from the numbers that `medlad.beside_printed` gives."""
     one_of("n", str(n), [str(rows) for rows in ROWS])
-    rows = numbers[(numbers["table"] == whole_number("number", number, 1, 8)) & (numbers["n"] == n)]
+    rows = numbers[(numbers["table"] == str(whole_number("number", number, 1, 8))) & (numbers["n"] == n)]
     rows = rows[rows["coefficient"] != "Intercept"].replace({"statistic": {"mse": "MSE"}})
     names = {"printed": "printed", "ours": "our median", "low": "our 2.5%", "high": "our 97.5%"}
     cells = rows.set_index(["procedure", "statistic"])[list(names)].rename(columns=names).rename_axis([None, None])
@@ -113,5 +113,5 @@ SHORTFALL = Exercise(
         "That is the ordinary bootstrap's ratio. Take the row for algorithm 2.": lambda: _shortfall(60, "bootstrap"),
         "That is the ratio for 20 rows. Give `n=60` to `medlad.design`.": lambda: _shortfall(20),
     },
-    praise="The ratio grows about as fast as n, so more data make Algorithm 2 worse.",
+    praise="The ratio grows at least as fast as n, so more data make Algorithm 2 worse.",
 )

@@ -69,24 +69,21 @@ LARGEST_H = Exercise(
 )
 
 
-def _occupations(method: str, kinds: Sequence[str]) -> set[str]:
+def _occupations(kinds: Sequence[str]) -> set[str]:
     duncan = load("duncan").set_index("occupation")
-    table = outlier_table(fit("prestige ~ income + education", duncan, method), robust=method == "mm")
+    table = outlier_table(fit("prestige ~ income + education", duncan))
     return set(table.index[table["kind"].isin(kinds)])
 
 
 BAD_LEVERAGE = Exercise(
-    lambda: _occupations("mm", ["bad leverage"]),
+    lambda: _occupations(["bad leverage"]),
     hint="Give the occupations' names. `show.outlier_table(fit)` lists the kind of each row.",
     mistakes={
         "Those are all the large residuals. Keep the ones that are also far out in income and education.": lambda: (
-            _occupations("mm", ["bad leverage", "vertical outlier"])
+            _occupations(["bad leverage", "vertical outlier"])
         ),
         "Those are all the leverage points. One of them lies near the fit, which makes it a good one.": lambda: (
-            _occupations("mm", ["bad leverage", "good leverage"])
-        ),
-        "That is what least squares and classical distances find. Masking hides the rest.": lambda: _occupations(
-            "ols", ["bad leverage"]
+            _occupations(["bad leverage", "good leverage"])
         ),
     },
     praise="Both have unusual mixes of income and education, and neither has the prestige that the mix predicts.",

@@ -38,7 +38,7 @@ _PALETTE = {
 COLOURS = {name: code for code, names in _PALETTE.items() for name in names}
 _NAME = re.compile(r"(?<![\w'’])(" + "|".join(map(re.escape, sorted(COLOURS, key=len, reverse=True))) + r")(?!\w)")
 _SPARE = ["#AA4499", "#117733", "#DDAA33", "#555555", "#6699CC", "#661100"]  # for what is not a method
-_TITLES = {"ols": "Least squares", "ls": "Least squares", "huber": "Huber", "bisquare": "Bisquare"}
+_TITLES = {"ols": "Least squares", "ls": "Least squares", "huber": "Huber", "bisquare": "Bisquare", "padua": "Padua"}
 _MARKERS, _DASHES = "osD^vP", ("-", "--", ":", "-.")
 
 

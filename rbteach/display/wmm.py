@@ -113,7 +113,7 @@ BIAS_CORRECTED = Exercise(
         "You have shifted by z₀. The shift is 2z₀.": lambda boot: _bc(boot, 1),
         "The shift goes the other way: z₀ comes from the share *below* the estimate.": lambda boot: _bc(boot, -2),
     },
-    praise="Compare it with `boot.conf_int('bc')`, which differs only in how it interpolates between replicates.",
+    praise="Compare it with `joint_boot.conf_int('bc')`, which differs only in how it interpolates.",
     rtol=1e-6,
 )
 BREAKING = Exercise(
