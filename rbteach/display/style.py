@@ -22,14 +22,14 @@ WIDTH = 8.0  # inches
 
 # Okabe and Ito's colours and Paul Tol's. Names share a colour only if they are one method or never meet in a figure.
 _PALETTE = {
-    "#0072B2": ("mm", "wmm", "recommended"),
+    "#0072B2": ("mm", "wmm", "recommended", "rbootwumm", "rbootliumm"),
     "#E69F00": ("huber", "gnlls"),
     "#009E73": ("lad", "wild"),
     "#D55E00": ("ols", "ls", "least squares", "wls", "nlls"),
-    "#CC79A7": ("bisquare", "biweight", "padua", "rbootliumm"),
-    "#56B4E9": ("lts", "gme", "rbootwumm"),
+    "#CC79A7": ("bisquare", "biweight", "padua"),
+    "#56B4E9": ("lts", "gme", "rwbootwults", "rwbootliults"),
     "#332288": ("s", "pairs", "wfbp.wm"),
-    "#999933": ("lms", "trimmed", "weighted"),
+    "#999933": ("lms", "trimmed", "weighted", "rwbootwulms", "rwbootliulms"),
     "#882255": ("wm", "screened", "residual"),
     "#44AA99": ("gm", "frb", "wfbp.m"),
     GREY: ("formula",),

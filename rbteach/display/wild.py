@@ -85,7 +85,7 @@ def against_the_truth(method: str, design: wild.WildDesign, seed: int, count: in
     samples = {"True errors, over data sets": true, f"{method}, one data set": boot.replicates["x1"] - fit.params["x1"]}
     spread, se = float(np.nanstd(true, ddof=1)), boot.bse["x1"]
     reach = 3 * max(spread, min(se, 4 * spread))
-    title = f"{method} reports a standard error of {se:.2f}; the true standard deviation is {spread:.2f}"
+    title = f"Standard error {se:.2f}, true standard deviation {spread:.2f}"
     distributions(samples, span=(-reach, reach), xlabel="Error in the slope of x1", title=title)
 
 
@@ -120,7 +120,7 @@ def _closed_form(X: Floats, residuals: Floats) -> Floats:
 CLOSED_FORM = Exercise(
     _closed_form,
     probe=_try,
-    hint="Coefficient j moves by the sum over i of A[j, i] * residuals[i] * t[i], and each t[i] has variance 1.",
+    hint="Coefficient j moves by the sum over i of A[j, i] * residuals[i] * v[i], and each v[i] has variance 1.",
     mistakes={
         "Those are the variances. Take their square roots.": lambda X, residuals: _closed_form(X, residuals) ** 2,
         "That gives every row the same spread. Keep each residual with its own row.": lambda X, residuals: _closed_form(

@@ -32,7 +32,12 @@ METHODS = {
 }
 
 _WEIGHTINGS = {"bisquare": Bisquare, "huber": Huber}
-_CAUTION = "For intervals that cover, use rb.bootstrap(rb.fit(formula, data))."
+_INSTEAD = "Use rb.bootstrap(rb.fit(formula, data))."
+_TOO_SMALL = f"In our studies these standard errors were too small, and their intervals under-covered. {_INSTEAD}"
+_OF_LEAST_SQUARES = (
+    "These standard errors describe least squares, not MM. In our studies their intervals under-covered on clean data, "
+    f"and were many times too wide with outliers and unequal spread. {_INSTEAD}"
+)
 
 
 def bootstrap(
@@ -118,7 +123,7 @@ def bootstrap_fit(
         rng=rng,
         n_jobs=n_jobs,
         progress=progress,
-        notes=(_CAUTION,),
+        notes=(_OF_LEAST_SQUARES if estimator == "mm" else _TOO_SMALL,),
     )
 
 

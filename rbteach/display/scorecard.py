@@ -1,0 +1,104 @@
+"""The figures and exercises of the scorecard."""
+
+import numpy as np
+import pandas as pd
+
+from rbteach.arrays import Floats
+from rbteach.display.exercises import Exercise
+from rbteach.display.simulation import simulate
+from rbteach.display.style import panels, scatter
+from rbteach.display.uncertainty import forest
+from rbteach.papers import scorecard
+from rbteach.papers.scorecard.methods import procedures
+from rbteach.studies import Design, Outcome, Study, load_results
+from rbteach.tables.datasets import load
+
+_SHOWN = ("Least squares", "Huber", "GME", "RBootLiuMM", "RWBootLiuLTS", "WFBP.WM", "hc3", "recommended")
+
+
+def gallery(seed: int, title: str) -> None:
+    """Draw one data set of each kind along x1, with the true effect of x2 taken out."""
+    axes = panels(len(scorecard.SCENARIOS), title=title, height=2.1, columns=4)
+    for ax, name in zip(axes, scorecard.SCENARIOS, strict=True):
+        design = scorecard.design(name, 100)
+        data = simulate(design, seed)
+        scatter(ax, data["x1"].to_numpy(), (data["y"] - design.truth[2] * data["x2"]).to_numpy(), s=9)
+        ax.set_title(name.replace(", ", ",\n"), fontsize=9.5)
+    for ax in axes[4:]:
+        ax.set_xlabel("x1")
+    for ax in axes[::4]:
+        ax.set_ylabel("y, less x2's part")
+
+
+def one_data_set(design: Design, seed: int, title: str | None = None) -> None:
+    """Draw the intervals for x1 that a method from each paper, and rbteach's own two, give on one data set."""
+    known = {procedure.name: procedure for procedure in procedures()}
+    data, tables = Study([design], list(known.values()), seed=seed).dataset(design, 0), {}
+    for name in _SHOWN:
+        report = known[name].function(data, seed)
+        outcome = list(report.values())[-1] if isinstance(report, dict) else report
+        assert isinstance(outcome, Outcome)
+        values = outcome.quantities(len(design.truth))
+        tables[name + ", pairs" * (name == "Huber")] = pd.DataFrame(values, list(design.names))
+    forest(tables, "x1", truth={"x1": design.truth[1]}, title=title)[0].set_xlabel("Slope of x1 (dashed: the truth)")
+
+
+def _safest_in_the_papers() -> str:
+    lowest = scorecard.standings(scorecard.scores(load_results("scorecard")))["lowest"]
+    return str(lowest.drop(["recommended", "hc3", "frb"]).idxmax())
+
+
+SAFEST = Exercise(
+    _safest_in_the_papers,
+    hint="Group `grid` by method, take the smallest coverage, and leave out recommended, hc3 and frb.",
+    mistakes={
+        "That one is ours. Which of the papers' methods does best?": "recommended",
+        "It covers very often with outliers, but look at its clean and exponential columns.": "RBootWuMM",
+        "It comes second. Bad leverage points bias it.": "Padua",
+    },
+    praise="But look at its widths with outliers. It covers because its standard errors are very large.",
+)
+
+_LOW, _HIGH, _TRUTH = np.array([0.0, 1.5, -2.0]), np.array([2.0, 2.5, 0.75]), 1.0
+_MISS = np.maximum(_LOW - _TRUTH, 0) + np.maximum(_TRUTH - _HIGH, 0)
+
+SCORE = Exercise(
+    _HIGH - _LOW + 40 * _MISS,
+    probe=lambda function: function(_LOW.copy(), _HIGH.copy(), _TRUTH),
+    hint="Return one score for each interval. `np.maximum(0, ...)` gives the distance of a miss on one side.",
+    mistakes={
+        "The penalty is 2 / 0.05 = 40 times the distance.": _HIGH - _LOW + 20 * _MISS,
+        "An interval can also miss by lying below the truth.": _HIGH - _LOW + 40 * np.maximum(_LOW - _TRUTH, 0),
+        "Add the width.": 40 * _MISS,
+    },
+    praise="Neither a very short interval nor a very long one can win on this score. Try it on `mine.datasets`.",
+)
+
+
+def _phones() -> tuple[Floats, Floats]:
+    data = load("phones")
+    return np.column_stack([np.ones(len(data)), data["year"]]), data["calls"].to_numpy()
+
+
+def _line(repeated: bool) -> list[float]:
+    X, y = _phones()
+    x = X[:, 1]
+    with np.errstate(invalid="ignore"):
+        slopes = (y - y[:, None]) / (x - x[:, None])
+    slope = np.median(np.nanmedian(slopes, axis=1)) if repeated else np.nanmedian(slopes)
+    return [float(np.median(y - slope * x)), float(slope)]
+
+
+REPEATED_MEDIAN = Exercise(
+    lambda: _line(repeated=True),
+    probe=lambda function: function(*_phones()),
+    hint="Make the n × n table of slopes. Its diagonal is 0 / 0, which `np.nanmedian` skips.",
+    mistakes={
+        "That is one median over all pairs, which is Padua's slope. Take a median for each row first.": lambda: _line(
+            repeated=False
+        ),
+        "Put the intercept first, as in X.": lambda: _line(repeated=True)[::-1],
+    },
+    praise="Two medians raise the breakdown point from 29% to 50%. Pass it to `rb.fit` as the method, and bootstrap it.",
+    rtol=1e-6,
+)
