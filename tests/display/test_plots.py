@@ -63,7 +63,9 @@ def test_the_outlier_map_unmasks_the_planted_points():
     assert classical.to_numpy() == pytest.approx(np.sqrt(74 * (ols.leverage - 1 / 75)))
 
 
-@pytest.mark.parametrize("formula", ["y ~ x + mostly_zero", "y ~ x + group", "y ~ group", "y ~ 1", "exact ~ x", "huge ~ x"])
+@pytest.mark.parametrize(
+    "formula", ["y ~ x + mostly_zero", "y ~ x + group", "y ~ group", "y ~ 1", "exact ~ x", "huge ~ x"]
+)
 def test_every_row_is_drawn_however_degenerate_the_data(formula):
     data = pd.DataFrame({"x": X, "mostly_zero": np.maximum(X - 15, 0), "group": list("abcd") * 5})
     data = data.assign(y=3 + 2 * X + NOISE, exact=3 + 2 * X + 9 * (X == 5), huge=X + NOISE + 1e12 * (X > 17))

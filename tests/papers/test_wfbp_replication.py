@@ -75,6 +75,11 @@ def test_the_bank_tables_cannot_be_made():
 def test_the_stand_in_changes_the_papers_four_cells():
     clean, spoilt = (wfbp.nursing_homes(contaminated=choice) for choice in (False, True))
     changed = spoilt[spoilt != clean].stack().dropna()
-    assert list(changed.index) == [(4, "beds"), (14, "in_patient_days"), (29, "patient_revenue"), (44, "patient_revenue")]
+    assert list(changed.index) == [
+        (4, "beds"),
+        (14, "in_patient_days"),
+        (29, "patient_revenue"),
+        (44, "patient_revenue"),
+    ]
     assert changed.between(20, 90).all()
     assert clean.drop(columns="rural").std().to_numpy() == pytest.approx(1)

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from rbteach.papers.scorecard.designs import SCENARIOS, design
-from rbteach.papers.scorecard.intervals import SEED, main_study, side_studies
+from rbteach.papers.scorecard.intervals import main_study, side_studies
 from rbteach.papers.scorecard.methods import grid_study
 from rbteach.papers.scorecard.tables import rivals, scores, standings, warm_start
 from rbteach.studies import Study
 
-__all__ = ["SCENARIOS", "SEED", "design", "rivals", "scores", "standings", "studies", "warm_start"]
+__all__ = ["SCENARIOS", "design", "rivals", "scores", "standings", "studies", "warm_start"]
 
 
 def studies(size: str) -> list[Study]:

@@ -32,7 +32,9 @@ def folder(tmp_path_factory):
     names = [f"shop {row}" for row in range(20)]
     names[4], names[11], names[17] = LABELS
     pd.DataFrame({"shop": names, HEADER: x, "y": y}).to_csv(folder / "<i>.csv", index=False)
-    run = rbteach("report", folder / "<i>.csv", "--formula", f"y ~ `{HEADER}`", "--label", "shop", "--out", folder / "out")
+    run = rbteach(
+        "report", folder / "<i>.csv", "--formula", f"y ~ `{HEADER}`", "--label", "shop", "--out", folder / "out"
+    )
     assert run.exit_code == 0, run.stderr
     assert "Warning: Dropped 1 of 20 rows" in run.stderr
     return folder
