@@ -35,7 +35,7 @@ def one_resample_each(fit: Fit, x: pd.Series, seed: int, *, title: str, xlabel: 
 def against_the_truth(design: Design, method: str, scheme: str, seed: int) -> None:
     """Draw one data set, and its bootstrap errors in the slope over the estimator's true errors."""
     data = simulate(design, seed)
-    fit = methods.fit("y ~ x1", data, method, **({"n_starts": 50} if method == "mm" else {}))
+    fit = methods.fit("y ~ x1", data, "mm", n_starts=50) if method == "mm" else methods.fit("y ~ x1", data, method)
     boot = bootstrap(fit, scheme, n_resamples=400, rng=seed, progress=False)
     true = fresh_estimates(fit, design, seed, 400)["x1"] - design.truth[1]
     left, right = panels(2, height=3.3, width_ratios=(2, 3))

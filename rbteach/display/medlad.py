@@ -98,7 +98,7 @@ BREAKDOWN = Exercise(
 
 @cache
 def _shortfall(n: int, way: str = "algorithm 2") -> float:
-    rows = run_study(Study(design(n=n), procedure("gme"), n_datasets=100, n_resamples=49)).table
+    rows = run_study(Study([design(n=n)], [procedure("gme")], n_datasets=100, n_resamples=49)).table
     slope = rows[(rows["coefficient"] == "x1") & (rows["interval"] == way)].iloc[0]
     return float(slope["true_sd"] / slope["mean_se"])
 

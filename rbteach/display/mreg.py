@@ -109,8 +109,8 @@ MODIFIED = Exercise(
 @cache
 def _coverage(interval: str, coefficient: str = "time", heteroscedasticity: float = 1.0) -> float:
     design = mreg.StoveDesign(n=110, heteroscedasticity=heteroscedasticity)
-    found = run_study(Study(design, mreg.procedure("huber", resample=False), n_datasets=200, seed=1)).table
-    return float(found.set_index(["interval", "coefficient"]).at[(interval, coefficient), "coverage"])
+    found = run_study(Study([design], [mreg.procedure("huber", resample=False)], n_datasets=200, seed=1)).table
+    return float(found.set_index(["interval", "coefficient"])["coverage"][interval, coefficient])
 
 
 MORE_DATA = Exercise(

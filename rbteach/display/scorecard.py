@@ -99,6 +99,6 @@ REPEATED_MEDIAN = Exercise(
         ),
         "Put the intercept first, as in X.": lambda: _line(repeated=True)[::-1],
     },
-    praise="Two medians raise the breakdown point from 29% to 50%. Pass it to `rb.fit` as the method, and bootstrap it.",
+    praise="Two medians raise the breakdown point from 29% to 50%. Give it to `rb.fit` as the method.",
     rtol=1e-6,
 )

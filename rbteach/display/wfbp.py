@@ -22,13 +22,12 @@ _COLUMNS = {"estimate": "estimate", "ci_lower": "low", "ci_upper": "high", "p_va
 
 def beside(number: int, **reading: Any) -> Table:
     """Return one of Tables 3 to 10 beside ours. The keywords are those of `wfbp.table`."""
-    found = wfbp.table(number, **reading)[["printed", "ours"]].unstack(sort=False)
-    found = found.loc[:, (slice(None), list(_COLUMNS))].sort_index(
-        axis=1, level=0, ascending=False, sort_remaining=False
-    )
+    values = wfbp.table(number, **reading)
+    found = pd.concat({side: values[side].unstack()[list(_COLUMNS)] for side in ("printed", "ours")}, axis=1)
+    found.columns.names = ["", ""]
     about = printed_numbers().query(f"table == '{number}'").iloc[0]
     caption = f"Table {number}: {about['method']}, n = {about['n']}. Each number is a mean over 1,000 data sets."
-    return table(found.rename(columns=_COLUMNS).rename_axis(index=None, columns=[None, None]), caption=caption)
+    return table(found.rename(columns=_COLUMNS).rename_axis(index=None), caption=caption)
 
 
 def shrinking(data: pd.DataFrame, *, title: str | None = None, ax: Axes | None = None) -> Axes:
@@ -57,7 +56,7 @@ P_VALUE = Exercise(
             np.mean(np.abs(_T) > observed) for observed in (_OBSERVED, 1.9)
         ],
         "That works for a large t only. Take whichever tail is smaller.": [
-            2 * np.mean(_T > observed) for observed in (_OBSERVED, -1.9)
+            2 * np.mean(observed < _T) for observed in (_OBSERVED, -1.9)
         ],
     },
     praise="It can be exactly 0, which overstates what B resamples can show. `boot.pvalues` adds 1 to each count.",

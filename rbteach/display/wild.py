@@ -73,7 +73,7 @@ def across_rows(results: Results, title: str) -> None:
 def beside(table: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
     """Lay a table out as the paper does, with "printed | ours" in each cell."""
     cells = table["printed"].map(f"{{:z.{digits}f}} | ".format) + table["ours"].map(f"{{:z.{digits}f}}".format)
-    rows = table.index.droplevel("procedure").unique()
+    rows = cells.droplevel("procedure").index.unique()
     return cells.unstack("procedure").loc[rows, list(wild.METHODS)].rename_axis(columns=None)
 
 

@@ -19,7 +19,7 @@ FULL_LEVERAGE = 1 - 1e-8  # a row with more is fitted exactly whatever its error
 def inverse(matrices: Floats) -> Floats:
     """Invert a stack of matrices, giving NaN for the singular ones."""
     identity = np.eye(matrices.shape[-1])
-    finite = np.isfinite(matrices).all(axis=(1, 2))[:, None, None]
+    finite = np.isfinite(matrices).all(axis=(1, 2), keepdims=True)
     matrices = np.where(finite, matrices, identity)
     regular = finite & (np.linalg.slogdet(matrices).sign != 0)[:, None, None]
     return np.where(regular, np.linalg.inv(np.where(regular, matrices, identity)), np.nan)
@@ -27,7 +27,7 @@ def inverse(matrices: Floats) -> Floats:
 
 def whiten(jacobian: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Return Z = J T with Z'WZ = I, and T. Working with Z avoids squaring the condition number of J."""
-    transform = inverse(np.linalg.qr(np.nan_to_num(jacobian * np.sqrt(weights)[:, :, None]), mode="r"))
+    transform = inverse(np.asarray(np.linalg.qr(np.nan_to_num(jacobian * np.sqrt(weights)[:, :, None]), mode="r")))
     return jacobian @ transform, transform
 
 
@@ -71,7 +71,7 @@ def _sandwich(
         return np.asarray(cov)
     # The published form takes the variance of rho as mean(rho²) - 1/4, which in a small sample can be negative.
     published = cov + (rho - 0.5).sum(axis=1)[:, None, None] * (pull.mT @ pull)
-    positive = (np.diagonal(published, axis1=1, axis2=2) > 0).all(axis=1)
+    positive = np.diagonal(published, axis1=1, axis2=2).min(axis=1) > 0
     return np.where(positive[:, None, None], published, cov)
 
 

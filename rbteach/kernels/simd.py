@@ -81,7 +81,7 @@ def _primitive(result: Any, *, arithmetic: bool = True) -> Callable[[Any], Calla
 
         infer_global(emit, types.Function(infer(Template)))
         lower_builtin(emit, types.VarArg(types.Any))(lower)
-        return emit  # type: ignore[no-any-return]
+        return emit
 
     return register
 
@@ -199,7 +199,7 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index_type
     if array_type.layout != "C":
         raise TypeError("vectors are read from and written to C-contiguous arrays only")
     if isinstance(index_type, types.BaseTuple):
-        pairs = list(zip(cgutils.unpack_tuple(builder, index), index_type, strict=True))
+        pairs = list(zip(cgutils.unpack_tuple(builder, index), index_type, strict=True))  # type: ignore[call-overload]
     else:
         pairs = [(index, index_type)]
     indices = [context.cast(builder, *pair, types.intp) for pair in pairs]

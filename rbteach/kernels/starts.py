@@ -139,7 +139,7 @@ def _draw_row_by_row(
         for s in range(starts.shape[1]):
             if starts[b, s, 0] == starts[b, s, 0]:  # not NaN: this start is already drawn
                 continue
-            rank = np.int64(0)
+            rank: int = np.int64(0)  # type: ignore[assignment]
             for i in range(len(order)):
                 state += _GAMMA
                 subsets[b, s, rank] = _next_row(order, i, state)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rbteach.checks import one_of
 
 HOLDS, PARTLY, FAILS, UNTESTABLE = VERDICTS = ("holds", "partly", "does not hold", "cannot be tested")
+SHARES = "Holds if at least 90% of the cases pass, and does not hold if at most 25% do."  # the default of `judge`
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from rbteach.papers import wfbp
 from rbteach.studies import load_results
 from rbteach.tables.frame import ModelMatrix
 
-N, DATA_SETS, RESAMPLES = 45, 100, 200
+N, DATA_SETS, RESAMPLES = 45, 300, 200
 TRUTH = np.array([1, 1, 1, 1, 0, 0, 0])
 
 
@@ -33,7 +33,7 @@ def decisions(x, y, mm, rng):
     t = np.sort((stars.T - beta) / np.sqrt(np.outer(rss / (N - 7), np.diag(np.linalg.inv(X.T @ X)))), axis=0)
     estimate, sd = mm.params.to_numpy(), stars.std(axis=1, ddof=1)
     below = (t <= estimate / mm.bse.to_numpy()).mean(axis=0)
-    return 2 * np.minimum(below, 1 - below) < 0.05, (estimate - t[195] * sd <= TRUTH) & (TRUTH <= estimate - t[4] * sd)
+    return 2 * np.minimum(below, 1 - below) < 0.05, (estimate - t[195] * sd <= TRUTH) & (estimate - t[4] * sd >= TRUTH)
 
 
 @pytest.mark.filterwarnings("ignore::rbteach.FitWarning")
@@ -51,7 +51,7 @@ def test_a_plain_simulation_confirms_the_stored_size_power_and_coverage(kind):
         rejects, covers = np.array(results).swapaxes(0, 1)
         row = stored.loc[[(N, kind, method, "studentized")]].iloc[0]
         for measure, events in {"size": rejects[:, 4:], "power": rejects[:, :4], "coverage": covers}.items():
-            error = np.hypot(events.mean(axis=1).std() / np.sqrt(DATA_SETS), row[f"{measure}_mc_se"])
+            error = row[f"{measure}_mc_se"] * np.sqrt(1 + row["n_datasets"] / DATA_SETS)  # of the difference
             assert events.mean() == pytest.approx(row[measure], abs=3 * error), (method, measure)
 
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from rbteach.papers.claim import Claim, judge
+from rbteach.papers.claim import SHARES, Claim, judge
 from rbteach.papers.medlad.simulation import ESTIMATORS, GROSS_SIZES, ROWS
 from rbteach.studies import Results, load_results
 from rbteach.tables.datasets import printed
@@ -14,7 +14,6 @@ _NAMES = {"LSE": "ols", "PAD": "padua", "GME": "gme", "LAD": "lad", "beta0": "In
 _AS_PRINTED = ["formula", "algorithm 1", "algorithm 2"]
 _KEYS = ["contamination", "n", "procedure", "coefficient", "statistic"]
 _CLEARLY = 2  # Monte Carlo standard errors
-_SHARES = "It holds if 90% of the cases pass, and does not if at most 25% do."
 
 
 def beside_printed(results: Results | None = None, ways: list[str] | None = None) -> pd.DataFrame:
@@ -59,7 +58,7 @@ def _accuracy(results: Results, beside: pd.DataFrame) -> list[Claim]:
         ours = _in_cell(results.averages, share, model=1, procedure=method)
         return Claim(
             claim=text,
-            rule=f"{rule} by over {_CLEARLY} paired errors ({passed.sum()} of {len(passed)} pass). {_SHARES}",
+            rule=f"{rule} by over {_CLEARLY} paired errors ({passed.sum()} of {len(passed)} pass). {SHARES}",
             verdict=judge(passed),
             measure=f"MSE of {method}, Model 1, n = 20, λ = {share:g}",
             printed=_in_cell(beside, share, procedure=method, statistic="mse")["printed"],
@@ -108,7 +107,7 @@ def _breakdown(results: Results) -> Claim:
     return Claim(
         claim="GME breaks down only at about 50% of outliers",
         rule="Each form passes at a share from 5% (one row of 20) to 40% if outliers 1,000 times as far out less than "
-        f"double its RMSE ({passed.sum()} of {len(passed)} pass). {_SHARES}",
+        f"double its RMSE ({passed.sum()} of {len(passed)} pass). {SHARES}",
         verdict=judge(passed),
         measure="RMSE of gme with one response of 20 raised by 1,000",
         ours=ours["rmse"],
@@ -121,7 +120,7 @@ def _cost() -> Claim:
     return Claim(
         claim="Padua's estimator costs most",
         rule="A pair of n and p passes if it needs more fits than GME's n. Least squares needs one, and LAD's simplex "
-        f"visits only some of Padua's ({sum(passed)} of {len(passed)} pass). {_SHARES}",
+        f"visits only some of Padua's ({sum(passed)} of {len(passed)} pass). {SHARES}",
         verdict=judge(passed),
         measure="Padua's fits for each of GME's, n = 30, p = 5",
         ours=math.comb(30, 5) / 30,
@@ -138,7 +137,7 @@ def _correction(results: Results) -> Claim:
     return Claim(
         claim="Algorithm 1's correction reduces the bias",
         rule=f"A coefficient of padua or lad passes in a cell of Model 1 if its true bias shrinks by over {_CLEARLY} "
-        f"paired errors ({sum(passed)} of {len(passed)} pass). {_SHARES}",
+        f"paired errors ({sum(passed)} of {len(passed)} pass). {SHARES}",
         verdict=judge(passed),
         measure="True bias of Padua's corrected slope, n = 20, λ = 0.1",
         ours=ours["bias"],
@@ -154,7 +153,7 @@ def _variance(results: Results, way: str, methods: str) -> Claim:
     return Claim(
         claim=f"{way.capitalize()} estimates the variance of {methods}",
         rule="A coefficient passes in a cell of Model 1 if its mean standard error is 0.8 to 1.25 times its true "
-        f"standard deviation ({passed.sum()} of {len(passed)} pass). {_SHARES}",
+        f"standard deviation ({passed.sum()} of {len(passed)} pass). {SHARES}",
         verdict=judge(passed),
         measure=f"Coverage of a 95% t interval built on it, slope of {ours['procedure']}, n = 20, λ = 0.1",
         ours=ours["coverage"],
@@ -165,7 +164,7 @@ def _variance(results: Results, way: str, methods: str) -> Claim:
 def _tables(rows: pd.DataFrame, claim: str) -> Claim:
     return Claim(
         claim=claim,
-        rule=f"A legible number passes if it lies in the central 95% of ours for its cell. {_SHARES}",
+        rule=f"A legible number passes if it lies in the central 95% of ours for its cell. {SHARES}",
         verdict=judge(rows["inside"]),
         measure=f"Share of the {len(rows)} numbers that pass",
         ours=rows["inside"].mean(),

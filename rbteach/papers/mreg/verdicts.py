@@ -32,7 +32,7 @@ def _reproduced(found: pd.DataFrame, row: str) -> Claim:
     )
     worst = part.groupby(_READING)[["gap", "factor"]].max()
     close, near = (((worst["gap"] <= gap) & (worst["factor"] <= factor)).any() for gap, factor in ((0.1, 1.1), (1, 2)))
-    nearest = part.set_index([*_READING, "coefficient"]).loc[(*worst["gap"].idxmin(), "Intercept")]
+    nearest = part.query("coefficient == 'Intercept'").merge(worst["gap"].nsmallest(1).index.to_frame(False)).iloc[0]
     return Claim(
         claim=f"Table 4.1's row can be reproduced: {row[0] + row[1:].lower()}",
         rule="Holds if, under one reading, every estimate is within 0.1 printed standard errors and every standard "

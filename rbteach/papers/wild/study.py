@@ -31,7 +31,7 @@ def _measure(data: DataSet, rng: int, *, method: str, reading: dict[str, Any]) -
     fit, options = shared_fit(data, estimator), {"refit_starts": starts, **reading}
     boot = bootstrap_fit(fit, method, n_resamples=data.n_resamples, rng=rng, progress=False, **options)
     estimate, se, bias = fit.estimates.params[0], boot.bse.to_numpy(), boot.bias.to_numpy()
-    extras = {
+    extras: dict[str, Any] = {
         "bootstrap_bias": bias,
         "absolute_bias": np.abs(bias),
         "bootstrap_rmse": np.hypot(bias, se),

@@ -4,12 +4,11 @@ import math
 
 import pandas as pd
 
-from rbteach.papers.claim import Claim, judge
+from rbteach.papers.claim import SHARES, Claim, judge
 from rbteach.papers.wild.study import EXISTING, PROPOSED, SAMPLE_SIZES
 from rbteach.papers.wild.tables import printed_numbers
 from rbteach.studies import load_results
 
-_SHARES = "Holds if at least 90% of the cases pass, and does not hold if at most 25% do."
 _CELL = ["n", "contamination"]
 _SHOWN = (60, 0.1)
 _NEW, _OLD = "RWBootLiuLTS", "RBootLiuMM"
@@ -47,6 +46,14 @@ def _printed(statistic: str) -> pd.DataFrame:
     return rows["value"].abs().groupby([rows[key] for key in (*_CELL, "procedure")]).mean().unstack()
 
 
+def _at(values: pd.DataFrame, contamination: float) -> pd.DataFrame:
+    return pd.DataFrame(values.xs(contamination, level="contamination"))
+
+
+def _printed_cell(statistic: str, n: int, contamination: float) -> pd.Series:
+    return _at(_printed(statistic), contamination).T[n]
+
+
 def _row(rows: pd.DataFrame, **wanted: object) -> pd.Series:
     return rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis=1)].iloc[0]
 
@@ -71,23 +78,23 @@ def _below_mm(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def _agree(rows: pd.DataFrame) -> Claim:
-    se, paper = (values.xs(0.0, level="contamination") for values in (_wide(rows, "mean_se"), _printed("se")))
+    se, paper = _at(_wide(rows, "mean_se"), 0.0), _printed_cell("se", 60, 0.0)
     ordered = rows.query("n == 60 and contamination == 0").sort_values("mean_se")
     return Claim(
         claim="Without outliers, the six methods give similar standard errors",
-        rule=f"At each n, the largest mean standard error is at most twice the smallest, as in the paper. {_SHARES}",
+        rule=f"At each n, the largest mean standard error is at most twice the smallest, as in the paper. {SHARES}",
         verdict=judge(se.max(axis=1) <= 2 * se.min(axis=1)),
         measure="largest / smallest of the six, n = 60",
-        printed=paper.loc[60].max() / paper.loc[60].min(),
+        printed=paper.max() / paper.min(),
         **_ratio(_value(ordered.iloc[-1], "mean_se"), _value(ordered.iloc[0], "mean_se")),
     )
 
 
 def _smaller(rows: pd.DataFrame, measure: str, statistic: str, words: str) -> Claim:
-    paper = _printed(statistic).loc[_SHOWN] if statistic else None
+    paper = _printed_cell(statistic, *_SHOWN) if statistic else None
     return Claim(
         claim=f"With outliers, the LTS and LMS methods have smaller {words} than the MM methods",
-        rule=f"In 12 cells, each of the four is below the MM method with the same multiplier. {_SHARES}",
+        rule=f"In 12 cells, each of the four is below the MM method with the same multiplier. {SHARES}",
         verdict=judge(_below_mm(_wide(rows.query("contamination > 0"), measure))),
         measure=f"{_NEW} / {_OLD}, n = 60, 10% outliers",
         printed=math.nan if paper is None else paper[_NEW] / paper[_OLD],
@@ -99,10 +106,10 @@ def _weighted_reading() -> list[Claim]:
     rows = _averages("wild_readings").query("contamination > 0 and outlier_variance == 10")
     weighted = rows[rows["reading"] == "residuals=weighted, weighting=bisquare"]
     both = pd.concat([weighted, rows[rows["estimator"] == "mm"]])
-    paper = _printed("se").loc[(100, 0.1)]
+    paper = _printed_cell("se", 100, 0.1)
     smaller = Claim(
         claim="Read with step 7's weighted residuals, the LTS and LMS methods have smaller standard errors",
-        rule=f"With 10% outliers at n = 20 and 100, each is below the MM method with the same multiplier. {_SHARES}",
+        rule=f"With 10% outliers at n = 20 and 100, each is below the MM method with the same multiplier. {SHARES}",
         verdict=judge(_below_mm(both.pivot(index="n", columns="method", values="mean_se"))),
         measure=f"{_NEW} / {_OLD}, n = 100, 10% outliers",
         printed=paper[_NEW] / paper[_OLD],
@@ -110,7 +117,7 @@ def _weighted_reading() -> list[Claim]:
     )
     true = Claim(
         claim="Those standard errors can be trusted",
-        rule=f"In the same cases, the estimate ± 1.96 standard errors covers from 92% to 98%. {_SHARES}",
+        rule=f"In the same cases, the estimate ± 1.96 standard errors covers from 92% to 98%. {SHARES}",
         verdict=judge(weighted["coverage"].between(0.92, 0.98)),
         measure=f"coverage of {_NEW}, n = 100, 10% outliers",
         **_value(_row(weighted, method=_NEW, n=100), "coverage"),
@@ -120,13 +127,13 @@ def _weighted_reading() -> list[Claim]:
 
 def _resist(rows: pd.DataFrame) -> Claim:
     def growth(se: pd.DataFrame) -> pd.DataFrame:
-        return se.xs(0.2, level="contamination") / se.xs(0.0, level="contamination")
+        return _at(se, 0.2) / _at(se, 0.0)
 
     ends = (_value(_row(rows, method=_NEW, n=60, contamination=share), "mean_se") for share in (0.2, 0.0))
     return Claim(
         claim="Outliers inflate the standard errors of the LTS and LMS methods less than those of the MM methods",
         rule=f"From 0 to 20% outliers, at n = {', '.join(map(str, SAMPLE_SIZES))}, each grows by a smaller factor than "
-        f"the MM method with the same multiplier. {_SHARES}",
+        f"the MM method with the same multiplier. {SHARES}",
         verdict=judge(_below_mm(growth(_wide(rows, "mean_se")))),
         measure=f"that factor for {_NEW}, n = 60",
         printed=growth(_printed("se"))[_NEW][60],
@@ -137,7 +144,7 @@ def _resist(rows: pd.DataFrame) -> Claim:
 def _cover(rows: pd.DataFrame) -> Claim:
     return Claim(
         claim="The standard errors of the LTS and LMS methods can be trusted",
-        rule=f"In 15 cells, the estimate ± 1.96 standard errors covers from 92% to 98%. {_SHARES}",
+        rule=f"In 15 cells, the estimate ± 1.96 standard errors covers from 92% to 98%. {SHARES}",
         verdict=judge(rows[rows["method"].isin(PROPOSED)]["coverage"].between(0.92, 0.98)),
         measure=f"coverage of {_NEW}, n = 60, 10% outliers",
         **_value(_row(rows, method=_NEW, n=_SHOWN[0], contamination=_SHOWN[1]), "coverage"),
@@ -150,7 +157,7 @@ def _asymptotically_correct() -> Claim:
     return Claim(
         claim="The LTS and LMS methods are asymptotically correct, with equal or unequal variances",
         rule="At n = 600 without outliers, the mean standard error is within a factor of 1.25 of the true standard "
-        f"deviation. {_SHARES}",
+        f"deviation. {SHARES}",
         verdict=judge((rows["mean_se"] / rows["true_sd"]).between(0.8, 1.25)),
         measure=f"mean standard error / true standard deviation of {_NEW}, n = 600, equal variances",
         **_ratio(_value(shown, "mean_se"), _value(shown, "true_sd")),
@@ -158,12 +165,12 @@ def _asymptotically_correct() -> Claim:
 
 
 def _printed_sizes() -> Claim:
-    rows, paper = _averages("wild_rows"), _printed("se").loc[_SHOWN]
+    rows, paper = _averages("wild_rows"), _printed_cell("se", *_SHOWN)
     se = _wide(rows, "mean_se", ["x_seed"])[paper.index]
     return Claim(
         claim="The design gives standard errors of the printed size (Table 9)",
         rule="At n = 60 with 10% outliers, a method's printed standard error lies within the range of our means over "
-        f"20 draws of the regressors. {_SHARES}",
+        f"20 draws of the regressors. {SHARES}",
         verdict=judge((se.min() <= paper) & (paper <= se.max())),
         measure=f"standard error of {_OLD}; ours is the smallest of the 20",
         printed=paper[_OLD],
@@ -176,7 +183,7 @@ def _body_fat(rows: pd.DataFrame) -> Claim:
     paper = printed_numbers("bodyfat_se").query("coefficient == 'average'").set_index("procedure")["value"]
     return Claim(
         claim="On the body fat data, the LTS and LMS methods have smaller standard errors (Table 1)",
-        rule=f"Each of the four is below the MM method with the same multiplier. {_SHARES}",
+        rule=f"Each of the four is below the MM method with the same multiplier. {SHARES}",
         verdict=judge(_below_mm(_wide(rows, "mean_se"))),
         measure=f"{_NEW} / {_OLD}",
         printed=paper[_NEW] / paper[_OLD],

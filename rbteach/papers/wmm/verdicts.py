@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from rbteach.papers.claim import Claim, judge
+from rbteach.papers.claim import SHARES, Claim, judge
 from rbteach.papers.wmm.methods import INTERVALS
 from rbteach.papers.wmm.tables import counterpart, printed, stored
 
 _CASE = ["model", "contamination", "coefficient"]
-_SHARES = "Holds if at least 90% of the cases pass, and does not hold if at most 25% do."
 _READINGS = {"WMM": "raw residuals, as printed", "WMM standardised": "standardised residuals"}
 
 
@@ -49,7 +48,7 @@ def _agrees(table: pd.DataFrame, procedure: str, interval: str, what: str) -> Cl
     rows = _rows(table, procedure, interval, (0, 0.1, 0.2))
     return Claim(
         claim=f"{what} are close to the true standard deviation up to 20% outliers",
-        rule=f"The mean standard error is within a factor of 1.5 of it, at 0, 10 and 20%. {_SHARES}",
+        rule=f"The mean standard error is within a factor of 1.5 of it, at 0, 10 and 20%. {SHARES}",
         verdict=judge((rows["mean_se"] / rows["true_sd"]).between(1 / 1.5, 1.5)),
         measure="mean standard error / true standard deviation: Michaelis-Menten beta0, 20% outliers",
         **_se_ratio(rows, "asymptotic" if interval == "asymptotic" else "bootstrap", 0.2),
@@ -60,7 +59,7 @@ def _parts(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
     rows = _rows(table, procedure, "PB", (0.3, 0.4))
     return Claim(
         claim=f"Bootstrap standard errors ({reading}) are far too large beyond 20% outliers",
-        rule=f"The mean standard error is over 1.5 times the true standard deviation, at 30 and 40%. {_SHARES}",
+        rule=f"The mean standard error is over 1.5 times the true standard deviation, at 30 and 40%. {SHARES}",
         verdict=judge(rows["mean_se"] > 1.5 * rows["true_sd"]),
         measure="mean standard error / true standard deviation: Michaelis-Menten beta0, 30% outliers",
         **_se_ratio(rows, "bootstrap", 0.3),
@@ -72,7 +71,7 @@ def _bca_covers(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
     case = ("ricker", 0.1, "beta0")
     return Claim(
         claim=f"WMM's BCa interval ({reading}) covers about 95%",
-        rule=f"Coverage is from 92.5% to 97.5%, at 0 and 10% outliers. {_SHARES}",
+        rule=f"Coverage is from 92.5% to 97.5%, at 0 and 10% outliers. {SHARES}",
         verdict=judge(rows["coverage"].between(0.925, 0.975)),
         measure="coverage: Ricker beta0, 10% outliers",
         printed=printed("interval_types", "interval", "statistic")[*case, "BCa", "coverage_pct"] / 100,
@@ -94,7 +93,7 @@ def _bca_is_best(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
     return Claim(
         claim=f"BCa is the best of the five intervals ({reading})",
         rule="At 0 and 10% outliers, no other interval covers 1.5 points nearer to 95%, nor covers as near with tails "
-        f"1.5 points more equal or a mean width 5% shorter. {_SHARES}",
+        f"1.5 points more equal or a mean width 5% shorter. {SHARES}",
         verdict=judge(~pd.concat(beaten, axis=1).any(axis=1)),
         measure="mean width of BCa / that of the percentile interval: Michaelis-Menten beta1, 10% outliers",
         printed=widths[*case, "BCa"] / widths[*case, "PB"],
@@ -120,7 +119,7 @@ def _beats_rivals(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
     return Claim(
         claim=f"With outliers, WMM's BCa interval ({reading}) beats those of MM, GNLLS and NLLS",
         rule="Against each, at 10% outliers, its mean width is smaller and its coverage at most "
-        f"2 points further from 95%. {_SHARES}",
+        f"2 points further from 95%. {SHARES}",
         verdict=judge(passed),
         measure="mean width for WMM / that for MM: Ricker beta0, 10% outliers",
         **_width_against(table, procedure, "MM", 0.1),
@@ -132,7 +131,7 @@ def _matches_gnlls(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
     alike = (wmm["mean_width"] / gnlls["mean_width"]).between(0.8, 1.25)
     return Claim(
         claim=f"Without outliers, WMM's BCa interval ({reading}) is as good as that of GNLLS",
-        rule=f"Coverages are within 3 points and mean widths within a factor of 1.25. {_SHARES}",
+        rule=f"Coverages are within 3 points and mean widths within a factor of 1.25. {SHARES}",
         verdict=judge(alike & ((wmm["coverage"] - gnlls["coverage"]).abs() <= 0.03)),
         measure="mean width for WMM / that for GNLLS: Ricker beta0, no outliers",
         **_width_against(table, procedure, "GNLLS", 0),

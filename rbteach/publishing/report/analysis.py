@@ -116,7 +116,7 @@ def _labelled(table: pd.DataFrame, request: Request) -> pd.DataFrame:
     names = column(table, request.label).convert_dtypes().astype(object)
     unclear = names.isna() | names.duplicated(keep=False)
     labels = names.fillna("").astype(str)
-    labels[unclear] = [f"{label} (row {row})".strip() for row, label in labels[unclear].items()]
+    labels = labels.mask(unclear, (labels + " (row " + labels.index.astype(str) + ")").str.strip())
     header = find_column(table, request.label)
     used = [find_column(table, name) for name in Source(request.formula).names]
     if header not in used and request.label not in (request.weights, request.sd):
