@@ -24,12 +24,17 @@ from rbteach.kernels.simd import (
 )
 from rbteach.kernels.simplex import coordinates, exchange, reset
 
+# A minimax fit ties p + 1 rows at the edge of its band. If rounding chose among them, the search would take another
+# path on another processor. So in every such choice, a later row counts as larger, by up to this share.
+_TILT = 1e-7
+
 
 def screen_lms(data: Array, n: int, starts: Array, h: int, constant: bool) -> Array:
     """Return the h-th smallest |r| of (B, S, p) starts. If column 0 is `constant`, adjust its coefficient first."""
     scores = np.empty((len(data), padded(starts.shape[1])))
     _screen_lms(data, n, starts, h, constant, scores, workspace(data, n, grams=False))
-    return scores
+    # Widths in single precision lie just where `best_candidates` cuts digits off, and rounding would part equal ones.
+    return scores * (1 + 1e-12)
 
 
 @kernel
@@ -56,15 +61,30 @@ def polish_lms(data: Array, n: int, candidates: Array, h: int) -> Array:
     """Replace (B, K, p) candidates by minimax fits to their h best rows while that helps. Return the h-th r²."""
     size = candidates.shape[2] + 1
     scores = np.full(candidates.shape[:2], np.nan)
-    work = aligned(4, data.shape[2])
+    work = aligned(5, data.shape[2])
     real_rows(n, work[3])
+    work[4, :n] = 1 + np.linspace(0, _TILT, n)
     _polish_lms(data, candidates, h, scores, work, aligned(size, padded(size)), aligned(5, padded(size)))
     return scores
 
 
 @helper
+def _keep(work: Array, h: int, guess: float) -> float:
+    """Mark the h rows of smallest |r| with their tilts, and return the largest |r| among them."""
+    r, kept, tilted, real, tilt = work[0], work[1], work[2], work[3], work[4]
+    for i in range(0, len(r), LANES):
+        store(tilted, i, load(r, i) * load(tilt, i))
+    keep_smallest(tilted, real, h, guess, kept)
+    largest = spread(0.0)
+    for i in range(0, len(r), LANES):
+        largest = where_le(load(kept, i), 0.0, largest, maximum(absolute(load(r, i)), largest))
+        store(kept, i, load(kept, i) * load(tilt, i))
+    return highest(largest)
+
+
+@helper
 def _worst_row(data: Array, r: Array, kept: Array, move: Array, moved: Array) -> int:
-    """Set moved = r - X move on the kept rows and 0 on the others, and return the row where it is largest."""
+    """Set moved = (r - X move) * kept, and return the row where it is largest."""
     largest = spread(0.0)
     for i in range(0, len(r), LANES):
         value = load(r, i)
@@ -94,7 +114,7 @@ def _minimax(data: Array, r: Array, kept: Array, limit: float, moved: Array, inv
         move[j] = 0.0
     for step in range(20 * p + 50):
         row = _worst_row(data, r, kept, move, moved)
-        if step > 0 and not abs(moved[row]) > move[p] + 1e-10 * limit:
+        if step > 0 and not abs(moved[row]) > (move[p] + 1e-10 * limit) * kept[row]:
             break
         sign = 1.0 if moved[row] > 0 else -1.0
         for j in range(p):
@@ -105,7 +125,7 @@ def _minimax(data: Array, r: Array, kept: Array, limit: float, moved: Array, inv
         coordinates(inverse, vector, entering)
         leaving, least = p, math.inf
         for k in range(p + 1 if step > 0 else 0):
-            if entering[k] > 1e-9 and inverse[k, p] < least * entering[k]:
+            if entering[k] > 1e-9 and inverse[k, p] < (least - 1e-11) * entering[k]:
                 leaving, least = k, inverse[k, p] / entering[k]
         exchange(inverse, entering, leaving)
         costs[leaving] = sign * r[row]
@@ -120,7 +140,7 @@ def _minimax(data: Array, r: Array, kept: Array, limit: float, moved: Array, inv
 def _polish_lms(
     batch: Array, candidates: Array, h: int, scores: Array, work: Array, inverse: Array, small: Array
 ) -> None:
-    r, kept, moved, real = work[0], work[1], work[2], work[3]
+    r, kept, moved = work[0], work[1], work[2]
     move, trial = small[0], small[4]
     for b in range(len(batch)):
         data = batch[b]
@@ -129,13 +149,13 @@ def _polish_lms(
             if math.isnan(beta[0]):
                 continue
             residuals(data, beta, r)
-            limit = keep_smallest(r, real, h, 1.0, kept)
+            limit = _keep(work, h, 1.0)
             while limit > 0:
                 _minimax(data, r, kept, limit, moved, inverse, small)
                 for j in range(len(beta)):
                     trial[j] = beta[j] + move[j]
                 residuals(data, trial, r)
-                narrower = keep_smallest(r, real, h, limit, kept)
+                narrower = _keep(work, h, limit)
                 if not narrower < limit * (1 - 1e-9):
                     break
                 limit = narrower
