@@ -50,12 +50,22 @@ def effect(analysis: Analysis, name: str) -> str:
     if entangled or (level is None and find_column(analysis.table, name) is None):
         return f"The coefficient of {name} is {text['estimate']} ({limits}){', which could be 0' * bool(unclear)}."
     change = f"{response} is {text['estimate'].lstrip('-')} {'lower' if row['estimate'] < 0 else 'higher'}"
-    step = f"for each extra unit of {name}" if level is None else f"where {variable} is {level} than at its first level"
+    step = f"for each extra unit of {name}"
+    if level is not None:
+        step = f"where {variable} is {level} than {_reference(analysis, variable)}"
     held = ", with the other terms held fixed" * any(
         other != "Intercept" and not other.startswith(f"{variable}[T.") for other in others
     )
     doubt = " The interval includes 0, so these data do not show the direction." * bool(unclear)
     return f"On average, {change} {step}{held} ({limits}).{doubt}"
+
+
+def _reference(analysis: Analysis, variable: str) -> str:
+    """Name the level that has no coefficient, if the factor is a plain column."""
+    data, header = analysis.fit.model.frame.data, find_column(analysis.table, variable)
+    levels = [] if data is None or header is None else data[header].unique()
+    lacking = [level for level in levels if f"{variable}[T.{level}]" not in analysis.coefficients.index]
+    return f"where it is {lacking[0]}" if len(lacking) == 1 else "at its reference level"
 
 
 def outliers(analysis: Analysis, checks: Checks) -> str:

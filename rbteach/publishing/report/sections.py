@@ -99,7 +99,7 @@ class Report:
         if len(flagged):
             table = flagged.head(_MOST_ROWS).rename(columns=lambda name: name.replace("_", " "))
             for name in ("observed", "fitted", "residual"):
-                table[name] = table[name].map("{:.5g}".format)
+                table[name] = table[name].map("{:,.6g}".format)
             rest = f" These are the first {_MOST_ROWS}; flagged.csv has them all." * (len(flagged) > _MOST_ROWS)
             display(show.table(table, 2, caption=f"The flagged rows, farthest first.{rest}"))
 
@@ -145,7 +145,7 @@ class Report:
             f"Coverage by kind of interval. This report's is “{self.analysis.interval}”. "
             f"Each entry is uncertain by up to {200 * calibration.table['mc_se'].max():.0f} points."
         )
-        display(show.table(table, percent=True, caption=caption))
+        display(show.table(table.T if len(table) < len(table.columns) else table, percent=True, caption=caption))
         _say("The simulation rests on these assumptions:")
         display(Prose(list(calibration.assumptions), bullets=True))
 

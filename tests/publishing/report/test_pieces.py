@@ -59,7 +59,7 @@ def test_json_is_strict_and_csv_is_inert():
     [
         ("income", "income", "prestige is 1.0804 higher for each extra unit of income (95%"),
         ("income + type", "income", "of income, with the other terms held fixed"),
-        ("type", "type[T.prof]", "57.68 higher where type is prof than at its first level (95%"),
+        ("type", "type[T.prof]", "57.68 higher where type is prof than where it is bc (95%"),
         ("income * type", "income", "The coefficient of income is"),
         ("income * type", "type[T.prof]", "The coefficient of type[T.prof] is"),
         ("income + I(income**2)", "income", "The coefficient of income is"),
