@@ -68,7 +68,7 @@ if __name__ == "__main__":
     # A child's peak memory starts from its parent's, so these come before the large fits.
     print("| Method | Scheme | 2,000 resamples, s | Peak MB |\n|---|---|--:|--:|")
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh_process:
-        for case in [("mm", "frb"), ("huber", "wild")]:
+        for case in [("mm", "recommended"), ("mm", "frb"), ("huber", "wild")]:
             print(fresh_process.submit(bootstrap_cost, *case).result(), flush=True)
     print("\n| Method | Ours, s | R, s | Ours ÷ R | Objective ÷ R's | 1,000,000 rows, s | ÷ 100,000 rows |")
     print("|---|--:|--:|--:|--:|--:|--:|")

@@ -19,7 +19,8 @@ from rbteach.estimators.linear import Stack
 from rbteach.kernels.picking import best_candidates, take_rows
 from rbteach.kernels.starts import draw_starts
 
-_GROUPS, _GROUP_ROWS, _MERGED_ROWS = 5, 400, 5000
+_GROUPS, _GROUP_ROWS = 5, 400
+_ROUNDS = ((5000, 2), (50_000, 1))  # larger samples, and the candidates that survive each
 _ALL_SUBSETS = 12  # the fit to the user's own data tries every subset if there are at most this many for each start
 
 
@@ -48,8 +49,9 @@ def search(stack: Stack, criterion: Criterion, n_starts: int) -> Floats:
         starts, finalists = -(-n_starts // _GROUPS), 10 if stack.thorough else -(-criterion.finalists // _GROUPS)
         groups = (_sample(stack, group_rows, group) for group in range(_GROUPS))
         candidates = np.concatenate([_screen(group, n, criterion, starts, finalists) for group in groups], axis=1)
-        if n > 2 * _MERGED_ROWS:
-            candidates = best_candidates(*criterion.polish(_sample(stack, _MERGED_ROWS, _GROUPS), n, candidates), 2)
+        for branch, (rows, survivors) in enumerate(_ROUNDS, _GROUPS):
+            if n > 2 * rows:
+                candidates = best_candidates(*criterion.polish(_sample(stack, rows, branch), n, candidates), survivors)
     return best_candidates(*criterion.polish(stack, n, candidates), 1)
 
 
