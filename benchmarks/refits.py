@@ -118,6 +118,16 @@ def two_cores(n: int, p: int, count: int) -> float:
     return min(clock(1) for _ in range(ROUNDS)) / min(clock(2) for _ in range(ROUNDS))
 
 
+def short_cut(n: int, p: int, scheme: str) -> float:
+    """Return how many times as fast a scheme is for MM as pairs with full refits."""
+    fit = fit_matrix(ModelMatrix.from_arrays(*common.contaminated(n, p)), "mm")
+    full, short = (
+        min(common.cpu_seconds(lambda name=name: rb.bootstrap(fit, name))[0] for _ in range(ROUNDS))
+        for name in ("pairs", scheme)
+    )
+    return full / short
+
+
 if __name__ == "__main__":
     print("| method | n, p | ours, ms | R, ms | R ÷ ours | target | our objective ÷ R's | others, ms |")
     print("|---|---|---|---|---|---|---|---|")
@@ -127,3 +137,6 @@ if __name__ == "__main__":
     if not sys.argv[1:]:
         small, large = two_cores(100, 3, 8000), two_cores(250, 8, 2048)
         print(f"\nMM on two cores against one: {small:.2f} at (100, 3), {large:.2f} at (250, 8)")
+        for scheme in ("recommended", "frb"):
+            gains = ", ".join(f"{short_cut(*size, scheme):.0f} at {size}" for size in SIZES[1:3])
+            print(f"The {scheme} scheme against full refits: {gains}")
