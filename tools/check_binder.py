@@ -28,14 +28,14 @@ def main() -> None:
         packages = [name for name in wanted if not name.startswith("python=")]
         subprocess.run([tools / "pip", "install", "--quiet", *packages], check=True)
 
-        path = {"PATH": f"{tools}:/usr/bin:/bin"}
-        subprocess.run(["binder/postBuild"], cwd=home, env=os.environ | path, check=True)
+        user = {"PATH": f"{tools}:/usr/bin:/bin", "HOME": str(home), "XDG_CACHE_HOME": str(home / ".cache")}
+        subprocess.run(["binder/postBuild"], cwd=home, env=os.environ | user, check=True)
         compiled = set(Path(scratch).rglob("*.nbc"))
 
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         start = time.perf_counter()
         command = ["binder/start", "rbteach", "run", "all", "--out", "site"]
-        peak = watch(psutil.Popen(command, cwd=home, env=path | {"HOME": str(home)}))
+        peak = watch(psutil.Popen(command, cwd=home, env=user))
         print(f"Every lesson ran on one CPU in {time.perf_counter() - start:.0f} s and at most {peak / 1e6:.0f} MB.")
         if late := set(Path(scratch).rglob("*.nbc")) - compiled:
             sys.exit(f"Compiled only after the launch: {', '.join(sorted(file.name for file in late))}")
