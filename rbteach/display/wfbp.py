@@ -34,7 +34,7 @@ def shrinking(data: pd.DataFrame, *, title: str | None = None, ax: Axes | None =
     """Draw three estimators' lines through simulated data, and an arrow wherever WM moves a row."""
     found = [fit("y ~ x1", data, method) for method in ("bisquare", "gm", "wm")]
     ax = fits(found, "x1", marked=data["outlier"], xlabel="x", title=title, ax=ax)
-    ax.legend(loc="lower right")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3)
     omega = cast(Wm, found[-1].model).omega
     x, y = (data[name].to_numpy()[omega < 0.9] for name in ("x1", "y"))
     arrows: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "dots", "width": 1}
