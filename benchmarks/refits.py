@@ -33,8 +33,12 @@ def python_peers(method: str) -> dict[str, Callable[[Floats, Floats], Any]]:
     peers: dict[str, Callable[[Floats, Floats], Any] | None] = {}
     if importlib.util.find_spec("statsmodels"):
         import statsmodels.api as sm
+        from statsmodels.robust.covariance import CovDetMCD
+        from statsmodels.robust.resistant_linear_model import RLMDetSMM
 
         peers["statsmodels"] = {
+            "mm": lambda X, y: RLMDetSMM(y, X).fit(),
+            "mcd": lambda X, y: CovDetMCD(X[:, 1:]).fit(sum(X.shape) // 2),
             "huber": lambda X, y: sm.RLM(y, X).fit(),
             "lad": lambda X, y: sm.QuantReg(y, X).fit(),
         }.get(method)
