@@ -73,7 +73,7 @@ def test_the_students_copies_use_no_name_that_only_a_solution_defines(tmp_path):
     assert result.returncode == 0, result.stdout
 
 
-@each(course.lessons()[1:])
+@each(course.lessons())
 def test_runs_with_other_parameters_and_every_widget_draws_at_the_ends_of_its_ranges(path):
     notebook = cells.read(path)
     widgets = findings(execute(with_probe(notebook), OTHER_VALUES, name=path.stem))["widgets"]
