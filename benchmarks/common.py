@@ -1,6 +1,8 @@
 """What the benchmarks share: data, a clock, and R."""
 
+import resource
 import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -32,6 +34,11 @@ def cpu_seconds(work: Callable[[], Any]) -> tuple[float, Any]:
     start = time.process_time()
     result = work()
     return time.process_time() - start, result
+
+
+def peak_megabytes() -> float:
+    """Return the most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def run_r(method: str, X: Floats, y: Floats) -> tuple[float, Floats]:

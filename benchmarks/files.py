@@ -1,13 +1,11 @@
 """Time and peak memory of reading a file and building its model matrix: python -m benchmarks.files"""
 
-import resource
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.common import cpu_seconds  # isort: skip
+from benchmarks.common import cpu_seconds, peak_megabytes  # isort: skip
 
 import numpy as np
 import pandas as pd
@@ -30,7 +28,7 @@ def write(path: Path, kind: str, rows: int) -> None:
 def measure(path: Path) -> str:
     reading, table = cpu_seconds(lambda: read_table(path))
     building, _ = cpu_seconds(lambda: model_matrix("y ~ .", table))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = peak_megabytes()
     return f"{path.stat().st_size / 1e6:.1f} | {reading:.2f} | {building:.2f} | {peak:.0f}"
 
 

@@ -1,6 +1,5 @@
 """Large data: fits beside R's, a bootstrap's memory, and the wait after Ctrl-C. python -m benchmarks.scale"""
 
-import resource
 import signal
 import subprocess
 import sys
@@ -47,7 +46,7 @@ def beside_r(method: str) -> str:
 def bootstrap_cost(method: str, scheme: str) -> str:
     found = fit(*common.contaminated(ROWS, COLUMNS), method)
     seconds, _ = common.cpu_seconds(lambda: rb.bootstrap(found, scheme, n_resamples=2000).conf_int())
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = common.peak_megabytes()
     return f"| {method} | {scheme} | {seconds:.0f} | {peak:.0f} |"
 
 

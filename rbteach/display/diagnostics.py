@@ -32,7 +32,7 @@ def _measurements(fit: Fit) -> Floats:
     if isinstance(frame, ModelMatrix):
         columns = list(frame.X[:, frame.continuous].T)
     else:
-        columns = list(fit.model.curve.columns.values())  # type: ignore[attr-defined]
+        columns = list(fit.model.regressors().values())
     return np.reshape([column for column in columns if len(np.unique(column)) > 2], (-1, fit.nobs)).T
 
 

@@ -1,6 +1,7 @@
 """The bases of the linear estimators. A subclass's options are the keyword arguments of its constructor."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +26,9 @@ class LinearModel(Model):
     def __init__(self, frame: ModelMatrix) -> None:
         super().__init__(frame)
         self.X = frame.X if frame.weights is None else frame.X * self.root_weights[:, None]
+
+    def regressors(self) -> Mapping[str, Floats]:
+        return dict(zip(self.frame.names, self.frame.X.T, strict=True))
 
     def mean(self, params: Floats) -> Floats:
         return np.asarray(np.einsum("ij,bj->bi", self.X, params))

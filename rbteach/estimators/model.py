@@ -5,7 +5,7 @@ on that scale, where the errors have equal variance.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
@@ -61,6 +61,11 @@ class Estimates:
         initial = None if self.initial is None else self.initial[which]
         return Estimates(self.params[which], self.scale[which], self.objective[which], self.status[which], initial)
 
+    def replacing(self, which: Bools, others: "Estimates") -> "Estimates":
+        """Return these fits with the marked ones replaced, in order, by `others`."""
+        places = np.where(which, len(which) - 1 + np.cumsum(which), np.arange(len(which)))
+        return Estimates.join([self, others])[places]
+
     @staticmethod
     def join(parts: Sequence["Estimates"]) -> "Estimates":
         """Put batches end to end."""
@@ -84,6 +89,10 @@ class Model(ABC):
         self.frame = frame
         self.root_weights = np.ones(len(frame.y)) if frame.weights is None else np.sqrt(frame.weights)
         self.y = frame.y * self.root_weights
+
+    @abstractmethod
+    def regressors(self) -> Mapping[str, Floats]:
+        """Return the columns that the fit depends on, by name and without prior weights."""
 
     @abstractmethod
     def mean(self, params: Floats) -> Floats:

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from rbteach.checks import one_of
@@ -35,3 +37,10 @@ def judge(passed: ArrayLike, *, holds: float = 0.9, fails: float = 0.25) -> str:
         raise ValueError("A verdict needs at least one case.")
     share = checks.mean()
     return HOLDS if share >= holds else FAILS if share <= fails else PARTLY
+
+
+def ratio(above: pd.Series | pd.DataFrame, top: str, below: pd.Series | pd.DataFrame, bottom: str) -> dict[str, Any]:
+    """Divide two measures of a study's rows. Return `ours`, and an `mc_se` that treats them as independent."""
+    value = above[top] / below[bottom]
+    error = np.hypot(above[f"{top}_mc_se"] / above[top], below[f"{bottom}_mc_se"] / below[bottom])
+    return {"ours": value, "mc_se": value * error}

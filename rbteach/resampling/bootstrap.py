@@ -48,10 +48,9 @@ def resample(
     if rival is not None:
         other = refit(keys, rival)
         better = other.usable & (other.scale < estimates.scale)
-        estimates = Estimates.join([estimates, other])[np.arange(len(keys)) + len(keys) * better]
+        estimates = estimates.replacing(better, other[better])
     if local and retry and (failed := ~estimates.usable).any():
-        places = np.where(failed, len(keys) - 1 + np.cumsum(failed), np.arange(len(keys)))
-        estimates = Estimates.join([estimates, refit(keys[failed], None)])[places]
+        estimates = estimates.replacing(failed, refit(keys[failed], None))
     result = Bootstrap(fit, estimates, scheme, keys, model, start, notes, doubts=doubts)
     warn(result.warnings)
     return result

@@ -5,6 +5,8 @@ A refit is one weighted least-squares step and one step for the scale. Frozen we
 and a linear correction, computed once, puts that right.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -47,6 +49,9 @@ class FastRobust(Model):
         self.correction = scale * transform @ inverse(((z.T * slope) @ z)[None])[0]
         if not (np.isfinite(self.correction).all() and np.isfinite(self.scale_effect).all()):
             raise InputError("The correction of scheme='frb' is undefined on these data. Leave scheme out.")
+
+    def regressors(self) -> Mapping[str, Floats]:
+        return self.original.regressors()
 
     def mean(self, params: Floats) -> Floats:
         return self.original.mean(params)

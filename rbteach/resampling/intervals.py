@@ -42,10 +42,14 @@ def basic(replicates: Floats, estimate: Floats, level: float) -> Floats:
     return 2 * estimate[:, None] - percentile(replicates, level)[:, ::-1]
 
 
+def wald(center: Floats, se: Floats, level: float) -> Floats:
+    """Return the center plus and minus a normal quantile times the standard error."""
+    return np.asarray(center[:, None] + se[:, None] * ndtri(tails(level)))
+
+
 def normal(replicates: Floats, estimate: Floats, level: float) -> Floats:
     """Return the estimate less the bootstrap bias, plus and minus a normal quantile times the standard error."""
-    center = 2 * estimate - replicates.mean(axis=0)
-    return np.asarray(center[:, None] + replicates.std(axis=0, ddof=1)[:, None] * ndtri(tails(level)))
+    return wald(2 * estimate - replicates.mean(axis=0), replicates.std(axis=0, ddof=1), level)
 
 
 def median_bias(replicates: Floats, estimate: Floats) -> Floats:

@@ -12,7 +12,6 @@ from rbteach.estimators.fit import OUTLIER_CUTOFF, Fit
 from rbteach.estimators.linear import MAD_AT_NORMAL
 from rbteach.resampling.schemes import split_fit
 from rbteach.studies.designs import Design
-from rbteach.tables.frame import ModelMatrix
 
 _GROSS = 5.0  # spreads; an outlier nearer than this could be a tail of the errors, on either side
 
@@ -78,12 +77,8 @@ class Lookalike(Design):
 
 def _normal_scores(fit: Fit) -> pd.DataFrame:
     """Return the quantities that the spread might follow, each as the normal quantiles of its ranks."""
-    frame = fit.model.frame
-    names, columns = ["the fitted value"], [fit.fittedvalues.to_numpy()]
-    if isinstance(frame, ModelMatrix):
-        names, columns = [*frame.names, *names], [*frame.X.T, *columns]
-    elif (curve := getattr(fit.model, "curve", None)) is not None:
-        names, columns = [*curve.columns, *names], [*curve.columns.values(), *columns]
+    regressors = fit.model.regressors()
+    names, columns = [*regressors, "the fitted value"], [*regressors.values(), fit.fittedvalues.to_numpy()]
     ranks = pd.DataFrame(np.column_stack(columns), columns=names).rank()
     return ndtri((ranks - 0.5) / fit.nobs).loc[:, ranks.nunique() > 1]
 

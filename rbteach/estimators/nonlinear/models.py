@@ -1,6 +1,7 @@
 """Least squares, least median of squares and MM for a curve, as models that resampling can refit."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,9 @@ class NonlinearModel(Model):
         super().__init__(frame)
         self.curve, self.start = curve, start
         self.chunk_size = int(np.clip(2**16 // len(self.y), 1, 256))
+
+    def regressors(self) -> Mapping[str, Floats]:
+        return self.curve.columns
 
     def mean(self, params: Floats) -> Floats:
         return self.curve(params.T)

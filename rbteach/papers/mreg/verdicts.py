@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from rbteach.papers.claim import FAILS, HOLDS, PARTLY, Claim, judge
+from rbteach.papers.claim import FAILS, HOLDS, PARTLY, Claim, judge, ratio
 from rbteach.papers.mreg.example import ROWS, readings
 from rbteach.papers.mreg.study import LARGE
 from rbteach.studies import Results, load_results
@@ -19,9 +19,8 @@ _B = 500
 
 def with_se_ratio(table: pd.DataFrame) -> pd.DataFrame:
     """Add se_ratio, the mean standard error over the true standard deviation, taking their errors as independent."""
-    ratio = table["mean_se"] / table["true_sd"]
-    error = np.hypot(table["mean_se_mc_se"] / table["mean_se"], table["true_sd_mc_se"] / table["true_sd"])
-    return table.assign(se_ratio=ratio, se_ratio_mc_se=ratio * error)
+    found = ratio(table, "mean_se", table, "true_sd")
+    return table.assign(se_ratio=found["ours"], se_ratio_mc_se=found["mc_se"])
 
 
 def _reproduced(found: pd.DataFrame, row: str) -> Claim:
@@ -51,7 +50,7 @@ def _on_the_stove_data(found: pd.DataFrame) -> list[Claim]:
     boots = found.query(f"{_DEFAULT} and method in {[_RESIDUAL, _PAIRS]}")
     undivided = boots["printed_se"] * math.sqrt(_B) / boots["se"]
 
-    def ratio(top: str, bottom: str) -> dict:
+    def compared(top: str, bottom: str) -> dict:
         return dict(zip(("printed", "ours"), usual.loc[top] / usual.loc[bottom], strict=True))
 
     return [
@@ -60,7 +59,7 @@ def _on_the_stove_data(found: pd.DataFrame) -> list[Claim]:
             rule="Holds if all six on the stove data are smaller under one reading. Partly: at least three.",
             verdict=HOLDS if smaller == 1 else PARTLY if smaller >= 0.5 else FAILS,
             measure="pairs over fixed-weight standard error, for time",
-            **ratio(_PAIRS, _BIWEIGHT),
+            **compared(_PAIRS, _BIWEIGHT),
         ),
         Claim(
             claim="The printed bootstrap standard errors were divided by √B (our conjecture, not the paper's claim)",
@@ -77,7 +76,7 @@ def _on_the_stove_data(found: pd.DataFrame) -> list[Claim]:
             "does not hold if for at most 25%.",
             verdict=judge(~(se[_PAIRS] / se[_RESIDUAL]).between(1 / 1.2, 1.2)),
             measure="pairs over residual standard error, for time",
-            **ratio(_PAIRS, _RESIDUAL),
+            **compared(_PAIRS, _RESIDUAL),
         ),
     ]
 

@@ -5,13 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-from scipy.special import ndtri
-
 from rbteach.papers import medlad, mreg, wfbp, wild
 from rbteach.papers.scorecard.designs import SCENARIOS, design
 from rbteach.papers.scorecard.intervals import FRB, HC3, RECOMMENDED, SEED
-from rbteach.resampling.intervals import tails
+from rbteach.resampling.intervals import wald
 from rbteach.studies import DataSet, Outcome, Procedure, Study, procedure
 from rbteach.studies.procedures import Report
 
@@ -25,7 +22,7 @@ def _medlad(data: DataSet, rng: int, *, method: str) -> Outcome:
     algorithm = medlad.algorithm_2 if method == "gme" else medlad.algorithm_1
     se = algorithm(fit, n_resamples=min(data.n_resamples, _MEDLAD_RESAMPLES), rng=rng).bse.to_numpy()
     estimate = fit.estimates.params[0]
-    return Outcome(estimate, se=se, interval=estimate[:, None] + np.outer(se, ndtri(tails(data.confidence_level))))
+    return Outcome(estimate, se=se, interval=wald(estimate, se, data.confidence_level))
 
 
 def _select(data: DataSet, rng: int, *, source: Procedure, intervals: Mapping[str, str]) -> Report:

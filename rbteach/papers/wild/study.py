@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from rbteach import checks
 from rbteach import studies as runner
@@ -13,7 +12,7 @@ from rbteach.papers.sharing import shared_fit
 from rbteach.papers.wild.design import WildDesign
 from rbteach.papers.wild.example import BodyFat, diagnose
 from rbteach.papers.wild.methods import METHODS, bootstrap_fit
-from rbteach.resampling.intervals import tails
+from rbteach.resampling.intervals import wald
 from rbteach.studies import DataSet, Outcome, Procedure, Study
 
 SAMPLE_SIZES = (20, 60, 100)
@@ -37,8 +36,8 @@ def _measure(data: DataSet, rng: int, *, method: str, reading: dict[str, Any]) -
         "bootstrap_rmse": np.hypot(bias, se),
         "failed_resamples": boot.n_failed,
     }
-    limits = {
-        "wald": estimate[:, None] + se[:, None] * ndtri(tails(data.confidence_level)),
+    limits: dict[str, Any] = {
+        "wald": wald(estimate, se, data.confidence_level),
         "percentile": boot.conf_int("percentile", data.confidence_level),
     }
     return {name: Outcome(estimate, se=se, interval=interval, extras=extras) for name, interval in limits.items()}

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from rbteach.papers.claim import SHARES, Claim, judge
+from rbteach.papers.claim import SHARES, Claim, judge, ratio
 from rbteach.papers.wild.study import EXISTING, PROPOSED, SAMPLE_SIZES
 from rbteach.papers.wild.tables import printed_numbers
 from rbteach.studies import load_results
@@ -62,14 +62,8 @@ def _value(row: pd.Series, measure: str) -> dict[str, float]:
     return {"ours": row[measure], "mc_se": row[f"{measure}_mc_se"]}
 
 
-def _ratio(top: dict[str, float], bottom: dict[str, float]) -> dict[str, float]:
-    """Divide two values, with an error that treats them as independent."""
-    ratio = top["ours"] / bottom["ours"]
-    return {"ours": ratio, "mc_se": ratio * math.hypot(*(part["mc_se"] / part["ours"] for part in (top, bottom)))}
-
-
 def _new_over_old(rows: pd.DataFrame, measure: str, **cell: object) -> dict[str, float]:
-    return _ratio(*(_value(_row(rows, method=method, **cell), measure) for method in (_NEW, _OLD)))
+    return ratio(_row(rows, method=_NEW, **cell), measure, _row(rows, method=_OLD, **cell), measure)
 
 
 def _below_mm(values: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +80,7 @@ def _agree(rows: pd.DataFrame) -> Claim:
         verdict=judge(se.max(axis=1) <= 2 * se.min(axis=1)),
         measure="largest / smallest of the six, n = 60",
         printed=paper.max() / paper.min(),
-        **_ratio(_value(ordered.iloc[-1], "mean_se"), _value(ordered.iloc[0], "mean_se")),
+        **ratio(ordered.iloc[-1], "mean_se", ordered.iloc[0], "mean_se"),
     )
 
 
@@ -129,7 +123,7 @@ def _resist(rows: pd.DataFrame) -> Claim:
     def growth(se: pd.DataFrame) -> pd.DataFrame:
         return _at(se, 0.2) / _at(se, 0.0)
 
-    ends = (_value(_row(rows, method=_NEW, n=60, contamination=share), "mean_se") for share in (0.2, 0.0))
+    most, none = (_row(rows, method=_NEW, n=60, contamination=share) for share in (0.2, 0.0))
     return Claim(
         claim="Outliers inflate the standard errors of the LTS and LMS methods less than those of the MM methods",
         rule=f"From 0 to 20% outliers, at n = {', '.join(map(str, SAMPLE_SIZES))}, each grows by a smaller factor than "
@@ -137,7 +131,7 @@ def _resist(rows: pd.DataFrame) -> Claim:
         verdict=judge(_below_mm(growth(_wide(rows, "mean_se")))),
         measure=f"that factor for {_NEW}, n = 60",
         printed=growth(_printed("se"))[_NEW][60],
-        **_ratio(*ends),
+        **ratio(most, "mean_se", none, "mean_se"),
     )
 
 
@@ -160,7 +154,7 @@ def _asymptotically_correct() -> Claim:
         f"deviation. {SHARES}",
         verdict=judge((rows["mean_se"] / rows["true_sd"]).between(0.8, 1.25)),
         measure=f"mean standard error / true standard deviation of {_NEW}, n = 600, equal variances",
-        **_ratio(_value(shown, "mean_se"), _value(shown, "true_sd")),
+        **ratio(shown, "mean_se", shown, "true_sd"),
     )
 
 

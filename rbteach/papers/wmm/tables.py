@@ -3,8 +3,8 @@
 import pandas as pd
 
 from rbteach.checks import whole_number
-from rbteach.resources import DATA
 from rbteach.studies import load_results
+from rbteach.tables import datasets
 
 _CASE = ["model", "contamination", "coefficient"]
 # The paper's lower tail is the share of data sets in which the truth lies below the interval.
@@ -18,7 +18,7 @@ _STATISTICS = {
 
 def printed(name: str, *keys: str) -> pd.Series:
     """Return the numbers of one file by model, contamination, coefficient and `keys`; NaN where illegible."""
-    rows = pd.read_csv(DATA / "printed" / f"wmm_{name}.csv")
+    rows = datasets.printed(f"wmm_{name}")
     return rows.assign(contamination=rows["outlier_pct"] / 100).set_index([*_CASE, *keys])["value"]
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from rbteach.papers.claim import SHARES, Claim, judge
+from rbteach.papers.claim import SHARES, Claim, judge, ratio
 from rbteach.papers.wmm.methods import INTERVALS
 from rbteach.papers.wmm.tables import counterpart, printed, stored
 
@@ -31,17 +31,10 @@ def _rows(table: pd.DataFrame, procedure: str, interval: str, shares: tuple[floa
     return table[chosen].set_index(_CASE)
 
 
-def _ratio(ours: pd.Series, top: str, theirs: pd.Series, bottom: str) -> dict[str, float]:
-    """Return a ratio of two measures, with an error that treats them as independent."""
-    ratio = ours[top] / theirs[bottom]
-    variance = (ours[f"{top}_mc_se"] / ours[top]) ** 2 + (theirs[f"{bottom}_mc_se"] / theirs[bottom]) ** 2
-    return {"ours": ratio, "mc_se": ratio * variance**0.5}
-
-
 def _se_ratio(rows: pd.DataFrame, kind: str, share: float) -> dict[str, float]:
     case, values = ("michaelis_menten", share, "beta0"), printed("standard_errors", "se_type")
     row = rows.loc[[case]].iloc[0]
-    return {"printed": values[*case, kind] / values[*case, "monte_carlo"], **_ratio(row, "mean_se", row, "true_sd")}
+    return {"printed": values[*case, kind] / values[*case, "monte_carlo"], **ratio(row, "mean_se", row, "true_sd")}
 
 
 def _agrees(table: pd.DataFrame, procedure: str, interval: str, what: str) -> Claim:
@@ -97,7 +90,7 @@ def _bca_is_best(table: pd.DataFrame, procedure: str, reading: str) -> Claim:
         verdict=judge(~pd.concat(beaten, axis=1).any(axis=1)),
         measure="mean width of BCa / that of the percentile interval: Michaelis-Menten beta1, 10% outliers",
         printed=widths[*case, "BCa"] / widths[*case, "PB"],
-        **_ratio(bca.loc[[case]].iloc[0], "mean_width", rows["PB"].loc[[case]].iloc[0], "mean_width"),
+        **ratio(bca.loc[[case]].iloc[0], "mean_width", rows["PB"].loc[[case]].iloc[0], "mean_width"),
     )
 
 
@@ -107,7 +100,7 @@ def _width_against(table: pd.DataFrame, procedure: str, rival: str, share: float
     ours, theirs = (
         _rows(table, name, "BCa", (share,)).loc[[case]].iloc[0] for name in (procedure, counterpart(rival, procedure))
     )
-    return {"printed": widths[*case, "WMM"] / widths[*case, rival], **_ratio(ours, "mean_width", theirs, "mean_width")}
+    return {"printed": widths[*case, "WMM"] / widths[*case, rival], **ratio(ours, "mean_width", theirs, "mean_width")}
 
 
 def _beats_rivals(table: pd.DataFrame, procedure: str, reading: str) -> Claim:

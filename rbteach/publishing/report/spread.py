@@ -5,7 +5,6 @@ import pandas as pd
 from scipy.special import stdtr
 
 from rbteach.estimators.fit import OUTLIER_CUTOFF, Fit
-from rbteach.tables.frame import ModelMatrix
 
 
 def spread_check(fit: Fit) -> pd.DataFrame:
@@ -13,11 +12,7 @@ def spread_check(fit: Fit) -> pd.DataFrame:
 
     Flagged rows are left out, and each p-value is multiplied by the number of correlations (Bonferroni).
     """
-    frame = fit.model.frame
-    if isinstance(frame, ModelMatrix):
-        regressors = dict(zip(frame.names, frame.X.T, strict=True))
-    else:
-        regressors = dict(fit.model.curve.columns)  # type: ignore[attr-defined]
+    regressors = fit.model.regressors()
     size = fit.standardized_resid.abs().to_numpy()
     kept = size <= OUTLIER_CUTOFF
     against = {name: x[kept] for name, x in regressors.items() if kept.any() and np.ptp(x[kept]) > 0}
