@@ -1,12 +1,13 @@
 """Checks of single options. Each returns the value or raises InputError."""
 
 import math
+import warnings
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 import numpy as np
 
-from rbteach.errors import InputError, suggest
+from rbteach.errors import FitWarning, InputError, suggest
 
 
 def one_of(option: str, value: object, choices: Collection[str]) -> str:
@@ -37,6 +38,19 @@ def number(option: str, value: object, low: float = 0.0, high: float = math.inf,
     else:
         span = f"from {low:g} to {high:g}" if closed else f"between {low:g} and {high:g}"
     raise InputError(f"{option} must be a number {span}, not {value!r}.")
+
+
+def confidence_level(value: object) -> float:
+    """Require a confidence level, and warn of one so low that it was probably meant as statsmodels' alpha."""
+    level = number("confidence_level", value, 0, 1)
+    if level < 0.5:
+        warnings.warn(
+            f"confidence_level={level:g} asks for a {100 * level:g}% interval. For a {100 * (1 - level):g}% interval, "
+            f"as alpha={level:g} gives in statsmodels, write conf_int(confidence_level={1 - level:g}).",
+            FitWarning,
+            stacklevel=3,
+        )
+    return level
 
 
 def flag(option: str, value: object) -> bool:

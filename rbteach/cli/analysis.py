@@ -44,6 +44,8 @@ _SHARED = [
         help="A YAML file of these settings, such as a report's parameters.yaml. The command line overrides it.",
     ),
     click.option("--weights", metavar="COLUMN", help="Inverse variances."),
+    click.option("--spread", metavar="TERMS", help='Estimate how the errors\' spread follows these, such as "x + g".'),
+    click.option("--cluster", metavar="COLUMN", help="The subject, site or batch, if rows of one may be dependent."),
     click.option("--label", metavar="COLUMN", help="Names for the rows.  [default: numbers from 1]"),
     click.option("--option", "options", metavar="NAME=VALUE", help="An option of the method, such as c=2.", **_PAIRS),
     click.option("--start", metavar="NAME=VALUE", help="A start value; this makes the model nonlinear.", **_PAIRS),

@@ -12,13 +12,15 @@ from rbteach.errors import InputError
 from rbteach.estimators.lad import Lad
 from rbteach.estimators.linear import LinearModel
 from rbteach.estimators.medians import ExactFits
-from rbteach.estimators.model import Batch, Estimates, Status
+from rbteach.estimators.model import Batch, Estimates, Status, Timing
 from rbteach.estimators.subsets import Squares
 from rbteach.tables.frame import ModelMatrix
 
 
 class Deletion(LinearModel):
     """A first fit decides which rows are kept. Their robustness weight is 1, and the others' is 0."""
+
+    is_smooth = False
 
     @abstractmethod
     def first_fit(self, batch: Batch) -> Floats:
@@ -43,6 +45,7 @@ class Trimmed(Deletion):
     """Racho's estimator: drop the rows with the floor(alpha n) lowest and highest residuals of a median fit."""
 
     method = "trimmed"
+    timing = Timing(500, 7.0)
 
     def __init__(self, frame: ModelMatrix, *, alpha: float = 0.1, start: str = "padua") -> None:
         super().__init__(frame)
@@ -64,7 +67,8 @@ class Trimmed(Deletion):
         """Median fits make ties, which go by the rows' order rather than by rounding error."""
         r = self.residuals(first, batch)
         order, n = np.argsort(r, axis=1), r.shape[1]
-        ordered, noise = (np.take_along_axis(values, order, axis=1) for values in (r, batch.take(self.rounding(first))))
+        rounding = batch.working(self.rounding(first))
+        ordered, noise = (np.take_along_axis(values, order, axis=1) for values in (r, rounding))
         levels = np.cumsum(np.diff(ordered, axis=1, prepend=-np.inf) > noise, axis=1)
         middle = np.sort(levels * n + order, axis=1)[:, self._count(n) : n - self._count(n)] % n
         kept = np.zeros(r.shape, np.bool_)
@@ -105,4 +109,4 @@ class Screened(Deletion):
         total = (self.residuals(first, batch) ** 2).sum(axis=1, keepdims=True)
         df = size.shape[1] - first.shape[1] - 1
         large = size**2 * left_out.freedom * (df + self.c**2) > self.c**2 * total
-        return ~(large & (size > batch.take(self.rounding(first))))
+        return ~(large & (size > batch.working(self.rounding(first))))

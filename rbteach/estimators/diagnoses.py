@@ -7,11 +7,31 @@ from rbteach.errors import InputError
 from rbteach.estimators.covariance import EQUAL_VARIANCES, FULL_LEVERAGE
 from rbteach.estimators.model import Estimates, Model, Status
 from rbteach.tables.columns import name_rows
+from rbteach.tables.frame import Frame
 
 
 def no_formula(model: Model) -> str:
     """Say that an estimator's standard errors must come from resampling."""
     return f"There is no sound formula for the standard errors of {model.method}. Use rb.bootstrap(fit)."
+
+
+def assumptions_of(frame: Frame, *, equal_spread: bool, right_model: bool = False) -> str:
+    """Say what a kind of interval assumes."""
+    assumed = f"independent {'rows' if frame.clusters is None else 'clusters'}"
+    if equal_spread:
+        spread = "an equal spread" if frame.weights is None else "the spread that the weights imply"
+        return f"The intervals assume {assumed}, the right model and {spread}."
+    return f"The intervals assume {assumed}{' and the right model' if right_model else ''}, but not an equal spread."
+
+
+def formula_caveats(model: Model) -> list[str]:
+    """Say what the formula for the standard errors does about clusters and the spread, where that is not the usual."""
+    found, clusters = [], model.frame.clusters
+    if clusters is not None:
+        found.append(f"The formula allows for dependence within the {len(clusters):,} clusters of {clusters.name}.")
+    if model.frame.spread is not None:
+        found.append("The formula takes the estimated spread as known, so in small samples its limits are too short.")
+    return found
 
 
 def require_estimate(model: Model, estimates: Estimates) -> None:

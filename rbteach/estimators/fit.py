@@ -1,8 +1,9 @@
 """The result of fitting a model, linear or nonlinear."""
 
 import warnings
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,12 @@ from scipy.special import stdtr, stdtrit
 from rbteach import checks, streams
 from rbteach.arrays import Floats, Keys
 from rbteach.errors import FitWarning, InputError
-from rbteach.estimators import diagnoses
-from rbteach.estimators.covariance import covariances, leverages, standard_errors
-from rbteach.estimators.model import Batch, Estimates, Model, Status
+from rbteach.estimators import clusters, diagnoses, levels, stability
+from rbteach.estimators.covariance import EQUAL_VARIANCES, covariances, leverages, standard_errors
+from rbteach.estimators.model import OUTLIER_CUTOFF, REJECTED, Batch, Estimates, Model, Status
+from rbteach.estimators.spread import Spread, fit_with_spread
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.tables.columns import as_table, name_rows
-
-OUTLIER_CUTOFF = 2.5  # scales
 
 
 def warn(messages: tuple[str, ...]) -> None:
@@ -34,27 +34,81 @@ class Fit(Summarised):
     estimates: Estimates
     keys: Keys
     cov_type: str | None  # None if the estimator has no sound formula for its standard errors
+    spread: Spread | None = field(default=None, kw_only=True)  # if estimated; `model` then has its weights
+    checked: bool = field(default=False, kw_only=True)
 
     @classmethod
-    def of(cls, model: Model, rng: streams.Seed = 0, cov_type: str | None = None) -> "Fit":
-        """Fit a model to its own data, raise if there is no estimate, and warn if there is a doubtful one."""
+    def of(cls, model: Model, rng: streams.Seed = 0, cov_type: str | None = None, *, checked: bool = False) -> "Fit":
+        """Fit a model to its own data, raise if there is no estimate, and warn if there is a doubtful one.
+
+        A `checked` fit also refits the data to look for ties and leverage points, which a simulation can do without.
+        """
         if model.psi is not None:
             cov_type = checks.one_of("cov_type", "hc3" if cov_type is None else cov_type, model.cov_types)
         elif cov_type is not None:
             raise InputError(f"cov_type cannot be honoured. {diagnoses.no_formula(model)}")
+        if cov_type in EQUAL_VARIANCES:
+            clusters.require_independent(model.frame, f"cov_type={cov_type!r}")
         keys = streams.make_keys(rng, 1)
-        fit = cls(model, model.solve_own(keys), keys, cov_type)
-        diagnoses.require_estimate(model, fit.estimates)
+        fit = cls._solved(model, lambda model: model.solve_own(keys), keys, cov_type, checked)
         warn(fit.warnings)
         return fit
+
+    @classmethod
+    def _solved(
+        cls, model: Model, solve: Callable[[Model], Estimates], keys: Keys, cov_type: str | None, checked: bool
+    ) -> "Fit":
+        spread = None
+        if model.frame.spread is not None:
+            model, spread = fit_with_spread(model, solve, keys)
+        estimates = solve(model)
+        diagnoses.require_estimate(model, estimates)
+        return cls(model, estimates, keys, cov_type, spread=spread, checked=checked)
+
+    def with_response(self, y: Floats, rng: streams.Seed) -> "Fit":
+        """Fit other responses in the same way, but with only the care of a refit, and without warnings."""
+        model, keys = self.model if self.spread is None else self.spread.unweighted, streams.make_keys(rng, 1)
+        return self._solved(model.with_response(y), lambda model: model.solve(Batch(keys)), keys, self.cov_type, False)
+
+    def solver(self, start: Estimates | None = None) -> Callable[[Batch], Estimates]:
+        """Return the function that refits a batch, with its spread if that was estimated. See `Model.solve`."""
+        if self.spread is None:
+            return partial(self.model.solve, start=start)
+        return partial(self.spread.refit, self.model, self.estimates, start=start)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The reasons, if any, to doubt this fit."""
-        found = [*self.model.frame.notes, *diagnoses.of_status(self.model, self.estimates, self._standardized)]
-        if self.cov_type is not None and self.scale > 0:
-            found += diagnoses.of_covariance(self.model, self._cov, self._leverage, self.cov_type)
-        return (*found, *self.model.notes(self.estimates))
+        model, own = self.model, self.estimates
+        found = [*model.frame.notes, *diagnoses.of_status(model, own, self._standardized)]
+        found += [*clusters.warnings_of(model.frame), *(self.spread.warnings if self.spread else ())]
+        if self.scale > 0:
+            if self.cov_type is not None:
+                found += diagnoses.of_covariance(model, self._cov, self._leverage, self.cov_type)
+            found += levels.warnings_of(model, self._standardized, self.small_levels)
+            if self.checked:
+                found += stability.of_leverage(model, own, self.keys)
+                found += stability.of_ties(model, own, self.keys, self.second_solution, self._distance)
+        return (*found, *model.notes(own))
+
+    @cached_property
+    def small_levels(self) -> levels.SmallLevels | None:
+        """The levels with too few rows to resample."""
+        return levels.SmallLevels.of(self.model, self.estimates, self._standardized)
+
+    def _distance(self, params: Floats) -> float:
+        """Return by how many scales other coefficients move a row that either fits, apart from small levels' means."""
+        change = (self.model.mean(params) - self.model.mean(self.estimates.params))[0] / self.scale
+        fitted = np.minimum(np.abs(self._standardized), np.abs(self._standardized - change)) <= REJECTED
+        if (small := self.small_levels) is not None:
+            change[small.rows] -= small.directions @ (small.solver @ change[small.rows])
+        return float(np.abs(change[fitted]).max(initial=0))
+
+    @cached_property
+    def second_solution(self) -> Estimates | None:
+        """A distant solution that suits the data about as well, if the search knows one."""
+        second = self.model.second_solution(self.estimates, self.keys)
+        return second if second is not None and self._distance(second.params) > REJECTED else None
 
     @cached_property
     def _residuals(self) -> Floats:
@@ -62,10 +116,7 @@ class Fit(Summarised):
 
     @cached_property
     def _standardized(self) -> Floats:
-        if self.scale > 0:
-            return self._residuals / self.scale
-        on_fit = np.abs(self._residuals) <= self.model.rounding(self.estimates.params)[0]
-        return np.where(on_fit, 0.0, np.copysign(np.inf, self._residuals))
+        return self.model.standardized(self.estimates)
 
     @cached_property
     def _weights(self) -> Floats:
@@ -113,7 +164,7 @@ class Fit(Summarised):
         size, se = np.abs(self.estimates.params[0]), standard_errors(self._cov)
         with np.errstate(divide="ignore", invalid="ignore"):
             t = np.where(se == 0, np.where(self.model.negligible(self.estimates.params[0]), 0, np.inf), size / se)
-        return self._by_coefficient(2 * stdtr(self.df_resid, -t), "p")
+        return self._by_coefficient(2 * stdtr(self.df_t, -t), "p")
 
     @property
     def resid(self) -> pd.Series:
@@ -122,7 +173,7 @@ class Fit(Summarised):
 
     @property
     def standardized_resid(self) -> pd.Series:
-        """The residuals in scales, allowing for any prior weights. At an exact fit they are 0 or infinite."""
+        """The residuals in scales, allowing for any weights or spread. At an exact fit they are 0 or infinite."""
         return self._by_row(self._standardized, "standardized_resid")
 
     @property
@@ -152,8 +203,23 @@ class Fit(Summarised):
 
     @property
     def scale(self) -> float:
-        """The estimated standard deviation of the errors, for a row of prior weight 1."""
+        """The estimated standard deviation of the errors, for a row of prior weight 1 and of median spread."""
         return float(self.estimates.scale[0])
+
+    @property
+    def sd(self) -> pd.Series:
+        """The estimated standard deviation of each row's error."""
+        return self._by_row(self.scale / self.model.root_weights, "sd")
+
+    @property
+    def spread_params(self) -> pd.Series:
+        """The coefficients of the log of `sd`, for a row of prior weight 1. Without `spread`, only an intercept."""
+        names, params = (
+            (("Intercept",), np.zeros(1)) if self.spread is None else (self.spread.names, self.spread.params)
+        )
+        found = pd.Series(params, list(names), name="spread", copy=True)
+        found.iloc[0] += np.log(self.scale) if self.scale > 0 else -np.inf
+        return found
 
     @property
     def objective(self) -> float:
@@ -172,11 +238,16 @@ class Fit(Summarised):
 
     @property
     def df_resid(self) -> int:
-        """The rows less the coefficients."""
+        """The residual degrees of freedom, n - p."""
         return self.nobs - len(self.model.frame.names)
 
+    @property
+    def df_t(self) -> int:
+        """The degrees of freedom of Student's t: n - p, or one less than the number of clusters."""
+        return self.df_resid if self.model.frame.clusters is None else len(self.model.frame.clusters) - 1
+
     def _t_quantile(self, confidence_level: float) -> float:
-        return float(stdtrit(self.df_resid, (1 + checks.number("confidence_level", confidence_level, 0, 1)) / 2))
+        return float(stdtrit(self.df_t, (1 + checks.confidence_level(confidence_level)) / 2))
 
     def conf_int(self, confidence_level: float = 0.95) -> pd.DataFrame:
         """Return each estimate plus and minus a t quantile times its standard error."""
@@ -208,11 +279,15 @@ class Fit(Summarised):
         notes = [f"{self.nobs} rows; scale {self.scale:.4g}."]
         if self.estimates.status[0] != Status.EXACT:
             notes[0] += f" Beyond {OUTLIER_CUTOFF} scales: {name_rows(outliers) if len(outliers) else 'no rows'}."
+        if self.spread is not None:
+            terms = ", ".join(f"{name} {value:.4g}" for name, value in self.spread_params.items())
+            notes.append(f"Each row is weighted and judged by its own SD, whose log has the coefficients: {terms}.")
         if self.cov_type is None:
             table = self.params.to_frame()
             notes.append(diagnoses.no_formula(self.model))
         else:
             table = pd.concat([self.params, self.bse, self.conf_int(), self.pvalues], axis=1)
             notes.append(f"Standard errors by the {self.cov_type} formula, with 95% limits from Student's t.")
+            notes += diagnoses.formula_caveats(self.model)
         title = ": ".join(filter(None, [self.model.title, self.model.frame.formula]))
         return Summary(title, table, tuple(notes), self.warnings)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rbteach.arrays import Floats
 from rbteach.estimators.linear import MAD_AT_NORMAL, CompiledModel, Stack
-from rbteach.estimators.model import Estimates, Status
+from rbteach.estimators.model import Estimates, Status, Timing
 from rbteach.kernels.lad import lad
 
 
@@ -13,6 +13,9 @@ class Lad(CompiledModel):
 
     method, title = "lad", "Least absolute deviations"
     resists_leverage = False
+    is_smooth = False
+    may_tie = True
+    timing = Timing(10, 0.012)
     objective_power = 1
     chunk_size = 256
 

@@ -4,7 +4,6 @@ A row's leverage weight is min(1, chi-squared(0.95, k) / d²), where d is its ro
 measured regressors. The intercept and dummies take no part in the distance.
 """
 
-from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,13 +18,14 @@ from rbteach.estimators.conditioning import Coordinates
 from rbteach.estimators.linear import Stack
 from rbteach.estimators.m import BisquareM, LeastSquares
 from rbteach.estimators.mcd import Scatter, scatters
-from rbteach.estimators.model import Batch, Estimates
+from rbteach.estimators.model import Batch, Estimates, Timing
 from rbteach.tables.frame import ModelMatrix
 
 
 class _LeverageWeighted(BisquareM):
     """`omega` holds the data's own leverage weights. A resample of the rows finds its own."""
 
+    timing = local_timing = Timing(500, 1.3)
     chunk_size = 64
 
     def __init__(self, frame: ModelMatrix, *, c: float = 4.685, scale: str = "mad", n_starts: int = 500) -> None:
@@ -67,17 +67,6 @@ class _LeverageWeighted(BisquareM):
             return self.omega[None]
         return np.array([omega for omega, _ in self._weigh(self.used, batch.keys, batch.rows)])
 
-    @abstractmethod
-    def _fit_rows(self, stack: Stack, start: Floats | None, batch: Batch) -> Estimates:
-        """Fit a batch that takes rows, and so has leverage weights of its own."""
-
-    def solve(self, batch: Batch, start: Estimates | None = None) -> Estimates:
-        if batch.rows is None:
-            return super().solve(batch, start)
-        stack = Stack(*self.coordinates.lay_out(len(batch.keys), batch.responses, batch.rows), batch.keys)
-        beta = None if start is None else self.coordinates.from_user(start.params)[0]
-        return self._restore(self._fit_rows(stack, beta, batch))
-
     def notes(self, estimates: Estimates) -> tuple[str, ...]:
         if len(self.measured) == 0:
             return (f"There is no measured regressor, so every leverage weight is 1 and {self.method} is bisquare.",)
@@ -96,10 +85,7 @@ class Gm(_LeverageWeighted):
     cov_types = ("sandwich", "hc3")  # the classical formula has no place for the leverage weights
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
-        return self._reweight(stack, start, self.omega[None])
-
-    def _fit_rows(self, stack: Stack, start: Floats | None, batch: Batch) -> Estimates:
-        return self._reweight(stack, start, self._omegas(batch))
+        return self._reweight(stack, start, self.omega[None] if stack.batch is None else self._omegas(stack.batch))
 
     def equation_weights(self, batch: Batch) -> Floats:
         return self._omegas(batch)
@@ -133,10 +119,12 @@ class Wm(_LeverageWeighted):
     def coordinates(self) -> Coordinates:
         return self.least_squares.coordinates
 
-    def _fit_rows(self, stack: Stack, start: Floats | None, batch: Batch) -> Estimates:
-        unshrunk = batch.take((self.frame.X * self.root_weights[:, None])[None])
-        change = unshrunk * self._factors(self._omegas(batch)) - batch.take(self.X[None])
-        stack.data[:, :-1, : stack.n] += (
-            np.einsum("bij,jk->bki", change, self.coordinates.forward) / self.coordinates.unit
-        )
-        return self._fit(stack, start)
+    def stack(self, batch: Batch) -> Stack:
+        """A batch that takes rows has leverage weights of its own, and so is shrunk afresh."""
+        stack = super().stack(batch)
+        if batch.rows is not None:
+            unshrunk = batch.working((self.frame.X * self.root_weights[:, None])[None])
+            change = unshrunk * self._factors(self._omegas(batch)) - batch.working(self.X[None])
+            forward, unit = self.coordinates.forward, self.coordinates.unit
+            stack.data[:, :-1, : stack.n] += np.einsum("bij,jk->bki", change, forward) / unit
+        return stack

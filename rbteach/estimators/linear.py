@@ -43,8 +43,8 @@ class LinearModel(Model):
 
     def arrays(self, batch: Batch) -> tuple[Floats, Floats]:
         """Return read-only views of a batch's working X, (B, m, p), and y, (B, m)."""
-        X = batch.take(self.X[None])
-        y = batch.take(self.y[None] if batch.responses is None else batch.responses)
+        X = batch.working(self.X[None])
+        y = batch.working(self.y[None] if batch.responses is None else batch.responses)
         count = len(batch.keys)
         return np.broadcast_to(X, (count, *X.shape[1:])), np.broadcast_to(y, (count, y.shape[1]))
 
@@ -55,6 +55,13 @@ class LinearModel(Model):
         return Coordinates.of(
             frame.X, frame.y, self.root_weights, intercept=frame.intercept, robust=self.resists_leverage
         )
+
+    def stack(self, batch: Batch) -> "Stack":
+        """Return a batch's data sets as the kernels take them."""
+        data, n = self.coordinates.lay_out(len(batch.keys), batch.responses, batch.rows)
+        if batch.root_weights is not None:
+            data[:, :, :n] *= batch.root_weights[:, None, :]
+        return Stack(data, n, batch.keys, batch=batch)
 
     def singular(self, batch: Batch) -> Bools:
         """Return which data sets lack the rows to determine every coefficient."""
@@ -69,7 +76,7 @@ class LinearModel(Model):
         """Complete the estimates of a method that has no scale or objective of its own, with median |r| / 0.6745."""
         params = np.where((status < Status.SINGULAR)[:, None], params, np.nan)
         r = np.abs(self.residuals(params, batch))
-        scale = np.median(np.where(r <= batch.take(self.rounding(params)), 0.0, r), axis=1) / MAD_AT_NORMAL
+        scale = np.median(np.where(r <= batch.working(self.rounding(params)), 0.0, r), axis=1) / MAD_AT_NORMAL
         status = np.where((status == Status.OK) & (scale == 0), Status.EXACT, status)
         return Estimates(params, scale, np.full(len(params), np.nan), status)
 
@@ -82,6 +89,7 @@ class Stack:
     n: int
     keys: Keys
     thorough: bool = False  # the model's own data, rather than refits
+    batch: Batch | None = None  # from which refits were laid out
 
     @property
     def p(self) -> int:
@@ -107,16 +115,17 @@ class CompiledModel(LinearModel):
         """Fit in the kernels' coordinates, from the (p,) start if there is one."""
 
     def solve(self, batch: Batch, start: Estimates | None = None) -> Estimates:
-        stack = Stack(*self.coordinates.lay_out(len(batch.keys), batch.responses, batch.rows), batch.keys)
+        stack = self.stack(batch)
         if start is None:
-            return self._restore(self._fit(stack, None))
+            return self.restore(self._fit(stack, None))
         beta = self.coordinates.from_user(start.params if start.initial is None else start.initial)
-        return self._restore(self._fit(stack, beta[0]))
+        return self.restore(self._fit(stack, beta[0]))
 
     def solve_own(self, keys: Keys) -> Estimates:
-        return self._restore(self._fit(Stack(*self.coordinates.lay_out(1), keys, thorough=True), None))
+        return self.restore(self._fit(Stack(*self.coordinates.lay_out(1), keys, thorough=True), None))
 
-    def _restore(self, found: Estimates) -> Estimates:
+    def restore(self, found: Estimates) -> Estimates:
+        """Take estimates from the kernels' coordinates to the user's."""
         unit, to_user = self.coordinates.unit, self.coordinates.to_user
         overflowed = (found.status < Status.SINGULAR) & ~np.isfinite(found.params.sum(axis=1) + found.scale)
         status = np.where(overflowed, Status.FAILED, found.status)

@@ -1,11 +1,13 @@
 """Least squares, and the M-estimators that start from it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rbteach import checks
 from rbteach.arrays import Floats
 from rbteach.estimators.linear import MAD_AT_NORMAL, CompiledModel, Stack
-from rbteach.estimators.model import Estimates
+from rbteach.estimators.model import Batch, Estimates, Timing
 from rbteach.estimators.psi import Bisquare, Huber, Square
 from rbteach.kernels import irls
 from rbteach.tables.frame import ModelMatrix
@@ -40,12 +42,24 @@ def least_squares(stack: Stack, zero: float, row_weights: Floats | None = None) 
     return found
 
 
+def at_scale(model: CompiledModel, batch: Batch, own: Estimates, loss: int, c: float) -> Estimates:
+    """Reweight every data set from one fit, with that fit's scale."""
+    stack, coordinates = model.stack(batch), model.coordinates
+    rule = irls.Rule(loss, c, irls.FIXED, 1.0, tolerance(stack), coordinates.zero)
+    scales = np.full((len(batch.keys), 1), own.scale[0] / coordinates.unit)
+    row_weights = np.broadcast_to(model.equation_weights(batch), (len(batch.keys), stack.n))
+    found = iterate(stack, stack.repeat(coordinates.from_user(own.params)[0]), rule, scales, row_weights)
+    return model.restore(found if own.initial is None else replace(found, initial=found.params))
+
+
 class LeastSquares(CompiledModel):
     """Ordinary or weighted least squares."""
 
     method, title = "ols", "Least squares"
     psi = Square()
-    resists_leverage = False
+    resists_outliers = resists_leverage = False
+    expand_limits = True
+    timing = local_timing = Timing(10, 0.012)
     chunk_size = 256
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
@@ -55,8 +69,10 @@ class LeastSquares(CompiledModel):
 class _MEstimator(CompiledModel):
     """Reweighted least squares, with the scale found again at every step."""
 
-    has_local_refit = True
+    has_local_refit = depends_on_scale = True
     resists_leverage = False
+    expand_limits = True
+    timing = local_timing = Timing(10, 0.012)
     objective_power = 0
     chunk_size = 256
     loss: int
@@ -68,6 +84,9 @@ class _MEstimator(CompiledModel):
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         return self._reweight(stack, start, None)
+
+    def solve_at_scale(self, batch: Batch, own: Estimates) -> Estimates:
+        return at_scale(self, batch, own, self.loss, self.c)
 
     def _reweight(self, stack: Stack, start: Floats | None, row_weights: Floats | None) -> Estimates:
         zero = self.coordinates.zero

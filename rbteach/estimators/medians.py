@@ -10,7 +10,7 @@ from rbteach.arrays import Floats
 from rbteach.errors import InputError
 from rbteach.estimators.linear import MAD_AT_NORMAL, LinearModel
 from rbteach.estimators.m import LeastSquares
-from rbteach.estimators.model import Batch, Estimates, Status
+from rbteach.estimators.model import Batch, Estimates, Status, Timing
 from rbteach.estimators.search import all_subsets
 from rbteach.estimators.subsets import Squares
 from rbteach.kernels.starts import draw_starts
@@ -64,8 +64,8 @@ class ExactFits(MedianOfFits):
         self.chunk_size = int(np.clip(_AT_ONCE // (p * min(self.n_subsets, math.comb(n, p))), 1, 256))
 
     def fits(self, batch: Batch) -> Floats:
-        data, n = self.coordinates.lay_out(len(batch.keys), batch.responses, batch.rows)
-        p = self.X.shape[1]
+        stack = self.stack(batch)
+        data, n, p = stack.data, stack.n, stack.p
         listed = all_subsets(n, p) if math.comb(n, p) <= self.n_subsets else None
         beta = draw_starts(data, n, batch.keys, self.n_subsets if listed is None else len(listed), listed)[0]
         return self.coordinates.to_user(beta.reshape(-1, p)).reshape(beta.shape)
@@ -75,10 +75,13 @@ class Padua(ExactFits):
     """Padua's estimator. With one regressor its slope is Theil and Sen's."""
 
     method, title = "padua", "Padua's median of exact fits"
+    is_smooth = takes_weights = False
+    timing = Timing(500, 7.0)
 
     def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None) -> None:
-        if frame.weights is not None:
-            raise InputError("padua cannot honour weights, since they do not change an exact fit. Use lad or mm.")
+        if frame.weights is not None or frame.spread is not None:
+            option = "spread" if frame.weights is None else "weights"
+            raise InputError(f"padua cannot honour {option}, since weights do not change an exact fit. Use lad or mm.")
         super().__init__(frame, n_subsets=n_subsets)
         if math.comb(*frame.X.shape) > self.n_subsets:
             self.title += f" to {self.n_subsets} random subsets"
@@ -88,6 +91,7 @@ class Gme(MedianOfFits):
     """The generalised median estimator: over least-squares fits to the leave-one-out samples, or to resamples."""
 
     method = "gme"
+    resists_outliers = False
 
     def __init__(self, frame: ModelMatrix, *, samples: str = "leave_one_out", n_resamples: int | None = None) -> None:
         super().__init__(frame)
@@ -109,8 +113,9 @@ class Gme(MedianOfFits):
         rows = np.arange(len(self.y)) if batch.rows is None else batch.rows[b]
 
         def work(chunk: slice) -> Floats:
-            drawn = rows[streams.integers(keys[chunk], len(rows), len(rows))]
-            responses = None if batch.responses is None else np.tile(batch.responses[b], (len(drawn), 1))
-            return self.least_squares.solve(Batch(keys[chunk], responses, drawn)).params
+            places = streams.integers(keys[chunk], len(rows), len(rows))
+            responses = None if batch.responses is None else np.tile(batch.responses[b], (len(places), 1))
+            root_weights = None if batch.root_weights is None else batch.root_weights[b][places]
+            return self.least_squares.solve(Batch(keys[chunk], responses, rows[places], root_weights)).params
 
         return np.concatenate(map_chunks(work, len(keys), max(1, _AT_ONCE // self.X.size), progress=False))

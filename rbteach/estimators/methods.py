@@ -31,7 +31,7 @@ METHODS = {
     "trimmed": "deletion.Trimmed",
     "screened": "deletion.Screened",
 }
-_COMMON_OPTIONS = ("weights", "rng", "cov_type")
+_COMMON_OPTIONS = ("weights", "spread", "cluster", "rng", "cov_type")
 
 
 @cache
@@ -58,10 +58,11 @@ def fit_matrix(
     *,
     rng: streams.Seed = 0,
     cov_type: str | None = None,
+    checked: bool = False,
     **options: Any,
 ) -> Fit:
-    """Fit a model matrix that has already been built."""
-    return Fit.of(linear_model(matrix, method, **options), rng, cov_type)
+    """Fit a model matrix that has already been built. `checked` is as for `Fit.of`."""
+    return Fit.of(linear_model(matrix, method, **options), rng, cov_type, checked=checked)
 
 
 def fit(
@@ -70,6 +71,8 @@ def fit(
     method: str | Estimator = "mm",
     *,
     weights: Any = None,
+    spread: str | None = None,
+    cluster: str | None = None,
     cov_type: str | None = None,
     rng: streams.Seed = 0,
     **options: Any,
@@ -79,8 +82,14 @@ def fit(
     method: ols, huber, bisquare, lad, lms, lts, s, mm, gm, wm, padua, gme, trimmed, screened, or a function
         `(X, y) -> coefficients`.
     weights: inverse variances, as a column's name or one number for each row.
-    cov_type: the formula for the standard errors: classical, sandwich or hc3 (the default).
+    spread: terms, such as "x + g" or "log(fitted)", in which the log of the errors' standard deviation is linear.
+        It is estimated, and each row is weighted and judged by its own. See `spread_params` and `sd`.
+    cluster: a column that names the subject, site or batch of each row, where rows of one may be dependent. The
+        standard errors, the bootstrap, the jackknife and the calibration then treat each as a unit.
+    cov_type: the formula for the standard errors: classical, asymptotic, sandwich or hc3 (the default).
     rng: the seed of a random search, so the same call gives the same fit.
     options: those of the method, such as `c`, `h`, `n_starts`, `scale` and `reweight`.
     """
-    return fit_matrix(model_matrix(formula, data, weights), method, rng=rng, cov_type=cov_type, **options)
+    checks.known_options(str(getattr(method, "__name__", method)), options.keys() & {"checked"}, _COMMON_OPTIONS)
+    matrix = model_matrix(formula, data, weights, spread=spread, cluster=cluster)
+    return fit_matrix(matrix, method, rng=rng, cov_type=cov_type, checked=True, **options)

@@ -8,8 +8,8 @@ import numpy as np
 from rbteach import checks
 from rbteach.arrays import Bools, Floats, Ints, Keys
 from rbteach.estimators.linear import CompiledModel, Stack
-from rbteach.estimators.m import iterate, tolerance
-from rbteach.estimators.model import Batch, Estimates
+from rbteach.estimators.m import at_scale, iterate, tolerance
+from rbteach.estimators.model import Batch, Estimates, Timing
 from rbteach.estimators.psi import Bisquare
 from rbteach.estimators.search import Criterion, in_two_rounds, local_minima, search
 from rbteach.kernels import irls
@@ -19,9 +19,9 @@ from rbteach.tables.frame import ModelMatrix
 C_BREAKDOWN = 1.54764  # a breakdown point of 50%, and a scale that is consistent at the normal
 C_EFFICIENT = 4.685061  # 95% efficiency at the normal
 
-# A solution is a rival if the log of its scale exceeds the best by less than this over the root of n, which is about
+# A second solution counts if the log of its scale exceeds the best by less than this over the root of n, which is about
 # one and a half standard errors, and if it moves some fitted value by more than C_EFFICIENT scales.
-_RIVAL_MARGIN, _RIVAL_STARTS = 1.5, 64
+_SECOND_MARGIN, _SECOND_STARTS = 1.5, 64
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ class S(CompiledModel):
 
     method, title = "s", "S-regression"
     psi = scale_psi = Bisquare(C_BREAKDOWN)
-    has_local_refit = True
+    has_local_refit = depends_on_scale = True
+    timing = Timing(200, 0.35)
     objective_power = 1
 
     def __init__(self, frame: ModelMatrix, *, n_starts: int = 500) -> None:
@@ -62,7 +63,10 @@ class S(CompiledModel):
         found = iterate(stack, best, criterion.rule(stack, stack.n, stop))
         return replace(found, objective=found.scale, initial=found.params)
 
-    def rival(self, own: Estimates, keys: Keys) -> Estimates | None:
+    def solve_at_scale(self, batch: Batch, own: Estimates) -> Estimates:
+        return at_scale(self, batch, own, irls.BISQUARE, self.psi.c)
+
+    def second_solution(self, own: Estimates, keys: Keys) -> Estimates | None:
         scale = own.scale[0]
         if scale == 0:
             return None
@@ -71,13 +75,13 @@ class S(CompiledModel):
             return np.array([np.abs(self.X @ (row - own.params[0])).max() for row in params]) > C_EFFICIENT * scale
 
         stack = Stack(*self.coordinates.lay_out(1, self.y[None]), keys)
-        minima, scales = local_minima(stack, _Scale(self.coordinates.zero), _RIVAL_STARTS)
+        minima, scales = local_minima(stack, _Scale(self.coordinates.zero), _SECOND_STARTS)
         order = np.argsort(scales[0])
         order = order[np.diff(scales[0, order], prepend=0) > 1e-4 * scales[0, order]]  # each minimum once
         candidates = self.coordinates.to_user(minima[0, order])
         for params in candidates[distant(candidates)][:3]:
             found = self.solve(Batch(keys), replace(own, initial=params[None]))
-            close = found.scale[0] < scale * np.exp(_RIVAL_MARGIN / np.sqrt(stack.n))
+            close = found.scale[0] < scale * np.exp(_SECOND_MARGIN / np.sqrt(stack.n))
             if found.usable[0] and close and distant(found.params)[0]:
                 return found
         return None

@@ -5,9 +5,11 @@ on that scale, where the errors have equal variance.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,11 @@ import pandas as pd
 from rbteach.arrays import Bools, Floats, Ints, Keys
 from rbteach.estimators.psi import Psi
 from rbteach.tables.frame import Frame
+
+Values = TypeVar("Values", Floats, Ints)
+
+OUTLIER_CUTOFF = 2.5  # scales, beyond which a row is flagged
+REJECTED = 4.685  # scales, beyond which MM gives a row no weight
 
 
 class Status(IntEnum):
@@ -29,17 +36,37 @@ class Status(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """B data sets made from a model's own. With neither field, each is the model's own data."""
+    """B data sets made from a model's own. With keys alone, each is the model's own data."""
 
     keys: Keys  # (B,), for an estimator that searches at random
     responses: Floats | None = None  # (B, n), new working responses for the same rows
     rows: Ints | None = None  # (B, m), the rows to take, with repeats
+    root_weights: Floats | None = None  # (B, m), by which each row that is taken is multiplied once more
+    clusters: Ints | None = None  # (B, m), the cluster of each row taken; one drawn twice counts as two
+    sizes: Ints | None = None  # (B,), how many of its rows each data set really has; see `parts`
 
-    def take(self, values: Floats) -> Floats:
+    def take(self, values: Values) -> Values:
         """Take each data set's rows from (B or 1, n, ...) values."""
         if self.rows is None:
             return values
         return values[0][self.rows] if len(values) == 1 else values[np.arange(len(values))[:, None], self.rows]
+
+    def working(self, values: Floats) -> Floats:
+        """Take each data set's rows from working values, and put them on that data set's own working scale."""
+        taken = self.take(values)
+        if self.root_weights is None:
+            return taken
+        return taken * np.expand_dims(self.root_weights, tuple(range(2, taken.ndim)))
+
+    def parts(self) -> Iterator[tuple[Ints, "Batch"]]:
+        """Yield batches of one size each, which is what an estimator takes, with their places in this one."""
+        if self.sizes is None:
+            yield np.arange(len(self.keys)), self
+            return
+        assert self.rows is not None and self.clusters is not None
+        for size in np.unique(self.sizes):
+            which = np.flatnonzero(self.sizes == size)
+            yield which, Batch(self.keys[which], rows=self.rows[which, :size], clusters=self.clusters[which, :size])
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +78,7 @@ class Estimates:
     objective: Floats  # (B,)
     status: Ints  # (B,), Status values
     initial: Floats | None = None  # (B, p), the fit from which the scale was taken, if that is another one
+    spread: Floats | None = None  # (B, q), how a spread that was estimated again differs from the original fit's
 
     @property
     def usable(self) -> Bools:
@@ -58,8 +86,7 @@ class Estimates:
         return self.status <= Status.EXACT
 
     def __getitem__(self, which: slice | Bools | Ints) -> "Estimates":
-        initial = None if self.initial is None else self.initial[which]
-        return Estimates(self.params[which], self.scale[which], self.objective[which], self.status[which], initial)
+        return Estimates(**{name: values[which] for name, values in vars(self).items() if values is not None})
 
     def replacing(self, which: Bools, others: "Estimates") -> "Estimates":
         """Return these fits with the marked ones replaced, in order, by `others`."""
@@ -73,6 +100,13 @@ class Estimates:
         return Estimates(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
 
 
+class Timing(NamedTuple):
+    """The microseconds of one refit: a fixed part, and a rate for each unit of n p (1 + p / 10)."""
+
+    fixed: float
+    rate: float
+
+
 class Model(ABC):
     """An estimator bound to its data. It must pickle, and `solve` must be safe to call from several threads."""
 
@@ -82,13 +116,52 @@ class Model(ABC):
     scale_psi: Psi | None = None  # the function whose rho defines an M-scale, if the sandwich should allow for it
     cov_types: tuple[str, ...] = ("classical", "sandwich", "hc3", "asymptotic")
     has_local_refit: bool = False  # whether `solve` can stay with a given solution
+    depends_on_scale: bool = False  # whether the coefficients do; if so, see `solve_at_scale`
+    takes_weights: bool = True
+    resists_outliers: bool = True  # whether one gross error in the response has a bounded effect
+    is_smooth: bool = True  # whether it changes smoothly with the data, as the jackknife needs
+    may_tie: bool = False  # whether it settles a tie between distant solutions by the order of the rows
+    expand_limits: bool = False  # whether its percentile limits were measured to be too short in small samples
+    timing: Timing = Timing(200, 0.08)  # of a refit with the full search
+    local_timing: Timing = Timing(20, 0.024)
     resampling_note: str = ""  # a caution that every bootstrap of this estimator repeats
     chunk_size: int = 64  # data sets in one call of `solve`; lowered when the data are large
+
+    _options: tuple[tuple[Any, ...], dict[str, Any]]
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Self:
+        """Remember what the constructor was given beside the frame, for `with_frame`."""
+        model = super().__new__(cls)
+        model._options = arguments[1:], options
+        return model
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.root_weights = np.ones(len(frame.y)) if frame.weights is None else np.sqrt(frame.weights)
         self.y = frame.y * self.root_weights
+
+    def with_frame(self, frame: Frame) -> Self:
+        """Return this estimator, with its options, on the same regressors with other responses or weights."""
+        return type(self)(frame, *self._options[0], **self._options[1])
+
+    def with_response(self, y: Floats) -> Self:
+        """Return this estimator on other responses, given in the response's own units."""
+        return self.with_frame(replace(self.frame, y=y))
+
+    @property
+    def stays_local(self) -> bool:
+        """Whether local refits vary as the estimator does. Those of LTS and LMS stop at the nearest of many minima."""
+        return self.has_local_refit and self.psi is not None
+
+    @cached_property
+    def sorted_rows(self) -> Ints:
+        """An order of the rows that depends only on their values."""
+        return np.lexsort([self.root_weights, self.frame.y, *reversed(list(self.regressors().values()))])
+
+    def cost(self, *, local: bool) -> float:
+        """Predict the microseconds of one refit. Nothing is timed, so every machine makes the same choices."""
+        (fixed, rate), p = self.local_timing if local else self.timing, len(self.frame.names)
+        return fixed + rate * len(self.y) * p * (1 + p / 10)
 
     @abstractmethod
     def regressors(self) -> Mapping[str, Floats]:
@@ -117,13 +190,28 @@ class Model(ABC):
         """Fit the model's own data. This happens once, so an estimator may take more care than in a refit."""
         return self.solve(Batch(keys))
 
-    def rival(self, own: Estimates, keys: Keys) -> Estimates | None:
+    def solve_at_scale(self, batch: Batch, own: Estimates) -> Estimates:
+        """Descend from a fit, and hold its scale."""
+        raise NotImplementedError
+
+    def within_bounds(self, params: Floats) -> Floats:
+        """Return (B, p) coefficients, moved to any bounds that they pass."""
+        return params
+
+    def second_solution(self, own: Estimates, keys: Keys) -> Estimates | None:
         """Return a distant solution that fits the model's own data about as well as `own`, if the search knows any."""
         return None
 
     def residuals(self, params: Floats, batch: Batch) -> Floats:
         """Return each data set's working residuals at its own coefficients."""
-        return batch.take((self.y if batch.responses is None else batch.responses) - self.mean(params))
+        return batch.working((self.y if batch.responses is None else batch.responses) - self.mean(params))
+
+    def standardized(self, own: Estimates) -> Floats:
+        """Return one fit's residuals in scales. At an exact fit they are 0 or infinite."""
+        residuals = self.y - self.mean(own.params)[0]
+        if own.scale[0] > 0:
+            return np.asarray(residuals / own.scale[0])
+        return np.where(np.abs(residuals) <= self.rounding(own.params)[0], 0.0, np.copysign(np.inf, residuals))
 
     def rounding(self, params: Floats) -> Floats:
         """Return the (B, n) size up to which a working residual is rounding error."""

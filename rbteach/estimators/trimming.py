@@ -11,7 +11,7 @@ from rbteach.arrays import Bools, Floats, Ints
 from rbteach.estimators.corrections import consistency, lms_scale, small_sample
 from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import least_squares
-from rbteach.estimators.model import Batch, Estimates, Status
+from rbteach.estimators.model import Batch, Estimates, Status, Timing
 from rbteach.estimators.search import Criterion, in_two_rounds, scaled_count, search
 from rbteach.kernels.lms import polish_lms, screen_lms
 from rbteach.kernels.lts import polish_lts, screen_lts
@@ -58,6 +58,8 @@ class _Quantile(Criterion):
 
 class _Trimming(CompiledModel):
     has_local_refit = True
+    is_smooth = False
+    may_tie = True
 
     def __init__(self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500) -> None:
         super().__init__(frame)
@@ -84,6 +86,7 @@ class Lts(_Trimming):
     """Least trimmed squares, raw or followed by least squares on the rows that it does not flag."""
 
     method, title = "lts", "Least trimmed squares"
+    timing = Timing(200, 0.7)
 
     def __init__(
         self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500, reweight: bool = False
@@ -129,11 +132,11 @@ class Lms(_Trimming):
 
     method, title = "lms", "Least median of squares"
     resampling_note = LMS_NOTE
+    timing = Timing(200, 0.35)
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         n, p = stack.n, stack.p
         h = self._h(n, p)
-        beta, objective = self._minimise(
-            stack, start, _Quantile(h, self.frame.intercept and self.frame.weights is None)
-        )
+        weighted = self.frame.weights is not None or (stack.batch is not None and stack.batch.root_weights is not None)
+        beta, objective = self._minimise(stack, start, _Quantile(h, self.frame.intercept and not weighted))
         return self._judge(beta, lms_scale(objective, n, p, h), objective)

@@ -1,21 +1,35 @@
 """The bootstrap: a fit, a scheme that makes new data from it, and an estimator that refits them."""
 
-import numpy as np
+from collections.abc import Callable
+from functools import partial
 
 from rbteach import checks, streams
 from rbteach.arrays import Keys
 from rbteach.errors import InputError
+from rbteach.estimators.clusters import require_independent
 from rbteach.estimators.fit import Fit, warn
 from rbteach.estimators.lad import Lad
 from rbteach.estimators.model import Estimates, Model
-from rbteach.estimators.psi import Square
 from rbteach.resampling import replicates
 from rbteach.resampling.frb import FastRobust
-from rbteach.resampling.recommended import RARE, describe_rival, rare_rows, recommended_scheme, stays_local
+from rbteach.resampling.named import assumptions, named_scheme
+from rbteach.resampling.recommended import describe_second_solution, refit_carefully
 from rbteach.resampling.result import Bootstrap
-from rbteach.resampling.schemes import Pairs, Residual, Scheme, Wild, lad_sizes, named_multiplier, split_fit
+from rbteach.resampling.schemes import Scheme
+from rbteach.tables.columns import listing
 
-SCHEMES = ("recommended", "pairs", "residual", "wild", "weighted", "frb")
+
+def _runner(
+    model: Model, scheme: Scheme, n_jobs: int, progress: bool
+) -> Callable[[Keys, replicates.Solver], Estimates]:
+    def run(keys: Keys, solve: replicates.Solver) -> Estimates:
+        return replicates.refit(model, solve, lambda chunk: scheme.draw(keys[chunk]), len(keys), n_jobs, progress)
+
+    return run
+
+
+def _make_keys(rng: streams.Seed, n_resamples: int) -> Keys:
+    return streams.make_keys(rng, checks.whole_number("n_resamples", n_resamples, 2))
 
 
 def resample(
@@ -23,9 +37,6 @@ def resample(
     scheme: Scheme,
     *,
     refit_with: Model | None = None,
-    local: bool = False,
-    retry: bool = False,
-    rival: Estimates | None = None,
     n_resamples: int = 1999,
     rng: streams.Seed = 0,
     n_jobs: int = 1,
@@ -33,54 +44,20 @@ def resample(
     notes: tuple[str, ...] = (),
     doubts: tuple[str, ...] = (),
 ) -> Bootstrap:
-    """Bootstrap with any scheme, and refit with any estimator. The papers' methods are built on this.
-
-    With `retry`, a resample on which a local refit fails gets the full search. With a `rival` solution, each local
-    refit descends from that too, and keeps the one with the smaller scale.
-    """
-    keys = streams.make_keys(rng, checks.whole_number("n_resamples", n_resamples, 2))
-    model, start = refit_with or fit.model, fit.estimates if local else None
-
-    def refit(keys: Keys, start: Estimates | None) -> Estimates:
-        return replicates.refit(model, lambda chunk: scheme.draw(keys[chunk]), len(keys), start, n_jobs, progress)
-
-    estimates = refit(keys, start)
-    if rival is not None:
-        other = refit(keys, rival)
-        better = other.usable & (other.scale < estimates.scale)
-        estimates = estimates.replacing(better, other[better])
-    if local and retry and (failed := ~estimates.usable).any():
-        estimates = estimates.replacing(failed, refit(keys[failed], None))
-    result = Bootstrap(fit, estimates, scheme, keys, model, start, notes, doubts=doubts)
+    """Bootstrap independent rows with any scheme, and refit with any estimator. The papers' methods build on this."""
+    require_independent(fit.model.frame, "This method")
+    if refit_with is not None and fit.spread is not None:
+        raise InputError("This method refits by another estimator, so it cannot honour spread. Use rb.bootstrap(fit).")
+    keys, model = _make_keys(rng, n_resamples), refit_with or fit.model
+    estimates = _runner(model, scheme, n_jobs, progress)(keys, fit.solver() if refit_with is None else model.solve)
+    result = Bootstrap(fit, estimates, scheme, keys, model, None, notes, doubts=doubts)
     warn(result.warnings)
     return result
 
 
-def named_scheme(fit: Fit, name: str, multiplier: str | None = None) -> Scheme:
-    """Return one of the standard schemes for a fit. All work on the scale where prior weights are equal."""
-    if checks.one_of("scheme", name, SCHEMES) != "wild" and multiplier is not None:
-        raise InputError(f"multiplier belongs to scheme='wild', and the scheme is {name!r}.")
-    if name == "recommended":
-        return recommended_scheme(fit)
-    if name in ("pairs", "frb"):
-        return Pairs(fit.nobs, "pairs" if name == "pairs" else "fast and robust bootstrap")
-    center, residuals, leverage = split_fit(fit)
-    if name == "wild":
-        multiplier = "rademacher" if multiplier is None else multiplier
-        draw, title = named_multiplier(multiplier, residuals), f"wild, {multiplier}"
-        if isinstance(fit.model, Lad):
-            return Wild(center, lad_sizes(fit), draw, f"{title}, after Feng, He and Hu")
-        return Wild(center, residuals / np.sqrt(1 - leverage), draw, title)
-    if isinstance(fit.model.psi, Square):
-        residuals -= residuals.mean()  # it is not 0 without an intercept, or with weights
-    if name == "weighted":
-        return Residual(center, residuals, fit.weights.to_numpy(), "residuals in proportion to their weights")
-    return Residual(center, residuals)
-
-
 def _is_local(model: Model, scheme: str, refit: str | None) -> bool:
     if refit is None:
-        return scheme == "frb" or (scheme == "recommended" and stays_local(model))
+        return scheme == "frb" or (scheme == "recommended" and model.stays_local)
     if scheme == "frb":
         raise InputError("scheme='frb' takes one corrected step in place of a refit, so it cannot honour refit.")
     if checks.one_of("refit", refit, ("full", "local")) == "local" and not model.has_local_refit:
@@ -88,17 +65,15 @@ def _is_local(model: Model, scheme: str, refit: str | None) -> bool:
     return refit == "local"
 
 
-def _notes(fit: Fit, scheme: str) -> tuple[str, ...]:
-    if scheme not in ("recommended", "pairs", "frb") or not rare_rows(fit.model.frame).any():
+def _small_level_notes(fit: Fit) -> tuple[str, ...]:
+    if (small := fit.small_levels) is None:
         return ()
-    levels = f"The limits for a level with fewer than {RARE} rows"
-    if scheme == "recommended":
-        return (f"{levels} assume that its errors are spread like the others.",)
-    return (f"{levels} are too short under this scheme. Use rb.bootstrap(fit).",)
+    where = listing(reversed(small.names))
+    return (f"Where {where}, there are few rows, and this scheme's limits can be too short. Use rb.bootstrap(fit).",)
 
 
 def _doubts(model: Model, local: bool, multiplier: str | None) -> tuple[str, ...]:
-    if local and not stays_local(model):
+    if local and not model.stays_local:
         return (f"Local refits of {model.method} move too little, so the intervals are too short. Use refit='full'.",)
     if isinstance(model, Lad) and multiplier not in (None, "rademacher"):
         return (f"The {multiplier} multiplier biases the variance of lad. Use multiplier='rademacher'.",)
@@ -119,6 +94,7 @@ def bootstrap(
     """Resample the data of a fit and refit them. `bootstrap(fit).conf_int()` is the recommended interval.
 
     scheme: recommended (the default), pairs, residual, wild, weighted, or frb (for s and mm; cheap on large data).
+        Clusters are kept whole by recommended, pairs and wild. All but frb estimate any spread again in each resample.
     multiplier: for the wild scheme: rademacher (the default), mammen, wu or liu.
     refit: full repeats the whole search in each resample; local descends from the original solution. The default is
         full, except that the recommended scheme refits M-, S- and MM-estimates locally.
@@ -127,18 +103,28 @@ def bootstrap(
     replicates.require_fit(fit)
     name = "recommended" if scheme is None else scheme
     chosen, local = named_scheme(fit, name, multiplier), _is_local(fit.model, name, refit)
-    rival = fit.model.rival(fit.estimates, fit.keys) if local and name == "recommended" else None
-    return resample(
+    keys, start = _make_keys(rng, n_resamples), fit.estimates if local else None
+    model = FastRobust(fit) if name == "frb" else fit.model
+    run, doubts = _runner(model, chosen, n_jobs, progress), _doubts(fit.model, local, multiplier)
+    if name == "recommended":
+        estimates, notes = refit_carefully(fit, keys, start, run)
+        doubts += describe_second_solution(fit) if local else ()
+    else:
+        estimates = run(keys, partial(model.solve, start=start) if name == "frb" else fit.solver(start))
+        notes = _small_level_notes(fit)
+    clustered = fit.model.frame.clusters is not None
+    expand = clustered or (name == "recommended" and (fit.model.expand_limits or fit.spread is not None))
+    result = Bootstrap(
         fit,
+        estimates,
         chosen,
-        refit_with=FastRobust(fit) if name == "frb" else None,
-        local=local,
-        retry=name == "recommended",
-        rival=rival,
-        n_resamples=n_resamples,
-        rng=rng,
-        n_jobs=n_jobs,
-        progress=progress,
-        notes=_notes(fit, name),
-        doubts=_doubts(fit.model, local, multiplier) + describe_rival(fit, rival),
+        keys,
+        model,
+        start,
+        (assumptions(fit, name, chosen), *notes),
+        "expanded" if expand else "percentile",
+        doubts=doubts,
+        recommended=name == "recommended",
     )
+    warn(result.warnings)
+    return result

@@ -1,4 +1,4 @@
-"""The seven bootstrap intervals, on plain arrays (Davison and Hinkley 1997, chapter 5).
+"""The bootstrap intervals, on plain arrays (Davison and Hinkley 1997, chapter 5).
 
 `replicates` and `t` are (B, p), the other arguments (p,), and each result is (p, 2): the low and the high limit.
 """
@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from rbteach.arrays import Floats
 
-METHODS = ("percentile", "basic", "normal", "bc", "bca", "studentized", "symmetric")
+METHODS = ("percentile", "basic", "normal", "bc", "bca", "studentized", "symmetric", "expanded")
 
 
 def tails(level: float) -> Floats:

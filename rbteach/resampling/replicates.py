@@ -12,9 +12,14 @@ from rbteach.arrays import Floats
 from rbteach.errors import InputError
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.model import Batch, Estimates, Model, Status
+from rbteach.estimators.spread import REFIT_ROUNDS
 from rbteach.estimators.summary import Summarised
 from rbteach.parallel import map_chunks
 
+Solver = Callable[[Batch], Estimates]
+
+_SIZES_IN_A_CHUNK = 32  # resamples of clusters differ in size, and those of one size are fitted together
+_SPREAD_COST, _CLUSTER_COST = 0.2, 50.0  # microseconds, for each row and for each refit
 _CAUSES = {
     Status.SINGULAR: "did not determine every coefficient",
     Status.NOT_CONVERGED: "did not converge",
@@ -29,18 +34,30 @@ def require_fit(fit: Any) -> None:
 
 
 def chunk_size(model: Model) -> int:
-    """Return the refits in one call: few enough that memory stays small and Ctrl-C is heard."""
+    """Return the refits in one chunk: few enough that memory stays small and Ctrl-C is heard."""
     p = len(model.frame.names)
-    return int(np.clip(2_000_000 // (len(model.y) * p * max(1, p // 8)), 1, model.chunk_size))
+    most = model.chunk_size * (1 if model.frame.clusters is None else _SIZES_IN_A_CHUNK)
+    return int(np.clip(2_000_000 // (len(model.y) * p * max(1, p // 8)), 1, most))
+
+
+def refit_cost(fit: Fit, *, local: bool) -> float:
+    """Predict the microseconds of one refit, with what an estimated spread and clusters add."""
+    cost = fit.model.cost(local=local)
+    if fit.spread is not None:
+        cost = REFIT_ROUNDS * (cost + _SPREAD_COST * fit.nobs)
+    return cost if fit.model.frame.clusters is None else cost + _CLUSTER_COST
 
 
 def refit(
-    model: Model, draw: Callable[[slice], Batch], count: int, start: Estimates | None, n_jobs: int, progress: bool
+    model: Model, solve: Solver, draw: Callable[[slice], Batch], count: int, n_jobs: int = 1, progress: bool = True
 ) -> Estimates:
     """Fit `count` data sets, drawing each chunk only when its turn comes."""
 
     def work(chunk: slice) -> Estimates:
-        return model.solve(draw(chunk), start)
+        places, batches = zip(*draw(chunk).parts(), strict=True)
+        if len(batches) == 1:
+            return solve(batches[0])
+        return Estimates.join([solve(batch) for batch in batches])[np.argsort(np.concatenate(places))]
 
     parts = map_chunks(work, count, chunk_size(model), n_jobs=n_jobs, description="Refitting", progress=progress)
     return Estimates.join(parts)

@@ -15,6 +15,7 @@ from rbteach.estimators.model import Estimates, Model, Status
 from rbteach.estimators.summary import Summary
 from rbteach.parallel import map_chunks
 from rbteach.resampling import intervals
+from rbteach.resampling.expansion import Expansion
 from rbteach.resampling.jackknife import leave_out
 from rbteach.resampling.replicates import Replicates, chunk_size
 from rbteach.resampling.schemes import Scheme
@@ -22,6 +23,8 @@ from rbteach.tables.columns import as_table
 
 _TOLERATED = 0.01  # a larger share of failed or exact refits is a warning as well as a line in the summary
 _JACKKNIFE_GROUPS = 1000  # BCa's acceleration leaves out groups of rows when there are more rows than this
+_STRAY = 1.5  # widths of the replicates' middle 95%; one further from their median would rule their SD
+_TIED = 0.25  # a larger share of replicates on one value is a warning
 
 Limits = tuple[Floats, tuple[str, ...]]  # (p, 2), and the warnings that go with them
 
@@ -37,6 +40,7 @@ class Bootstrap(Replicates):
     notes: tuple[str, ...] = ()
     default_method: str = "percentile"
     doubts: tuple[str, ...] = field(default=(), kw_only=True)  # about the method, whatever the refits gave
+    recommended: bool = field(default=False, kw_only=True)
 
     @property
     def n_resamples(self) -> int:
@@ -48,23 +52,41 @@ class Bootstrap(Replicates):
         """The number of refits with a scale of 0. They are kept."""
         return int((self.estimates.status == Status.EXACT).sum())
 
+    @cached_property
+    def _reined_in(self) -> Floats:
+        """The replicates, with those that stray far beyond the 95% limits pulled back."""
+        low, middle, high = np.quantile(self._values, [0.025, 0.5, 0.975], axis=0)
+        reach = np.where(high > low, _STRAY * (high - low), np.inf)
+        return np.asarray(np.clip(self._values, middle - reach, middle + reach))
+
+    @property
+    def _summarised(self) -> Floats:
+        return self._reined_in if self.recommended else self._values
+
     @property
     def bse(self) -> pd.Series:
-        """The standard deviation of the replicates."""
-        return pd.Series(self._values.std(axis=0, ddof=1), self._names, name="se")
+        """The standard deviation of the replicates. The recommended scheme first pulls back any far strays."""
+        return pd.Series(self._summarised.std(axis=0, ddof=1), self._names, name="se")
 
     @property
     def bias(self) -> pd.Series:
         """The mean of the replicates less the estimate."""
-        return pd.Series(self._values.mean(axis=0) - self._estimate, self._names, name="bias")
+        return pd.Series(self._summarised.mean(axis=0) - self._estimate, self._names, name="bias")
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        return Expansion.of(self.fit, self.scheme, self.fit.small_levels if self.recommended else None)
+
+    @cached_property
+    def _expanded(self) -> Floats:
+        return self._expansion.apply(self._values, np.eye(len(self._names)))
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided p-values for each coefficient being 0: the level at which the percentile interval reaches 0."""
+        """Two-sided p-values for each coefficient being 0: the level at which the default interval reaches 0."""
         exactly_zero = (self.fit.scale == 0) & self.fit.model.negligible(self._estimate)
-        return pd.Series(
-            np.where(exactly_zero, 1.0, intervals.two_sided_pvalues(self._values, 0.0)), self._names, name="p"
-        )
+        values = self._expanded if self.default_method == "expanded" else self._values
+        return pd.Series(np.where(exactly_zero, 1.0, intervals.two_sided_pvalues(values, 0.0)), self._names, name="p")
 
     @cached_property
     def _t(self) -> Floats:
@@ -78,7 +100,13 @@ class Bootstrap(Replicates):
         keys, estimates = self.keys[self.estimates.usable], self.estimates[self.estimates.usable]
 
         def work(chunk: slice) -> Floats:
-            return standard_errors(covariances(self.model, estimates[chunk], self.scheme.draw(keys[chunk]), cov_type))
+            se = np.empty(estimates[chunk].params.shape)
+            for places, batch in self.scheme.draw(keys[chunk]).parts():
+                found = estimates[chunk][places]
+                if self.fit.spread is not None and found.spread is not None:
+                    batch = self.fit.spread.weigh(batch, found.spread)
+                se[places] = standard_errors(covariances(self.model, found, batch, cov_type))
+            return se
 
         se = np.concatenate(map_chunks(work, len(keys), chunk_size(self.model), description="Standard errors"))
         sound = (se > 0).all(axis=1)
@@ -91,7 +119,7 @@ class Bootstrap(Replicates):
 
     @cached_property
     def _acceleration(self) -> Floats:
-        left_out = leave_out(self.fit, self.fit.model, _JACKKNIFE_GROUPS, self.start)
+        left_out = leave_out(self.fit, _JACKKNIFE_GROUPS, self.start)
         if left_out.usable.sum() < 2:
             return np.full(len(self._names), np.nan)
         return intervals.acceleration(left_out.params[left_out.usable])
@@ -143,25 +171,61 @@ class Bootstrap(Replicates):
         doubts = self._too_few(len(self._values), intervals.tails(level))
         if method == "basic":
             return intervals.basic(self._values, self._estimate, level), doubts
-        return intervals.percentile(self._values, level), doubts
+        return intervals.percentile(self._expanded if method == "expanded" else self._values, level), doubts
 
     def conf_int(self, method: str | None = None, confidence_level: float = 0.95) -> pd.DataFrame:
-        """Return limits by percentile, basic, normal, bc, bca, studentized or symmetric."""
+        """Return limits by percentile, basic, normal, bc, bca, studentized, symmetric or expanded."""
+        if isinstance(method, float):
+            level = max(method, 1 - method)
+            raise InputError(
+                f"The first argument is the method. For the level, write conf_int(confidence_level={level:g})."
+            )
         method = self.default_method if method is None else checks.one_of("method", method, intervals.METHODS)
-        limits, doubts = self._limits(method, checks.number("confidence_level", confidence_level, 0, 1))
+        limits, doubts = self._limits(method, checks.confidence_level(confidence_level))
         warn(doubts)
         return pd.DataFrame(limits, self._names, ["low", "high"])
 
     def conf_band(self, new: pd.DataFrame, confidence_level: float = 0.95) -> pd.DataFrame:
-        """Return pointwise percentile limits for the line or curve at new rows."""
-        level, new = checks.number("confidence_level", confidence_level, 0, 1), as_table(new)
+        """Return pointwise limits for the line or curve at new rows, by the default method."""
+        level, new = checks.confidence_level(confidence_level), as_table(new)
         warn(self._too_few(len(self._values), intervals.tails(level)))
 
         def work(chunk: slice) -> Floats:
-            return intervals.percentile(self.model.predict(self._values, new.iloc[chunk]), level)
+            rows = new.iloc[chunk]
+            values = self.model.predict(self._values, rows)
+            if self.default_method == "expanded":
+                values = self._expansion.apply(values, self._gradients(rows))
+            return intervals.percentile(values, level)
 
-        limits = np.concatenate(map_chunks(work, len(new), max(1, 4_000_000 // len(self._values))))
+        limits = np.concatenate(map_chunks(work, len(new), max(1, 4_000_000 // max(len(self._values), self.fit.nobs))))
         return pd.DataFrame({"fitted": self.fit.predict(new), "low": limits[:, 0], "high": limits[:, 1]})
+
+    def _gradients(self, new: pd.DataFrame) -> Floats:
+        """Return the (rows, p) derivatives of the predictions."""
+        sizes = 1e-3 * np.maximum(self._reined_in.std(axis=0), 1e-100)
+        above, below = (self.model.predict(self._estimate + sign * np.diag(sizes), new) for sign in (1, -1))
+        return np.asarray((above - below).T / (2 * sizes))
+
+    def _ties(self) -> tuple[str, ...]:
+        """Warn where tied responses make the replicates pile up on one value."""
+        y = self.fit.model.frame.y
+        if self.fit.scale == 0 or len(np.unique(y)) > len(y) / 2:
+            return ()
+        sizes = np.abs(self.fit.model.jacobian(self.fit.estimates.params)[0]).max(axis=0)
+        ordered, run = np.sort(self._values * sizes, axis=0), max(int(_TIED * len(self._values)), 5)
+        piled = (ordered[run:] - ordered[:-run] <= 1e-7 * self.fit.scale).any(axis=0)
+        message = (
+            f"over a quarter of the replicates are equal, because {self.fit.model.frame.response} has many ties. The "
+            "standard error, limits and p-value then jump between a few values, and say little. For such scores, use "
+            "method='ols', or mm with the default bootstrap."
+        )
+        return self._naming(piled, message)
+
+    def _strays(self) -> tuple[str, ...]:
+        ruled = self._values.std(axis=0) > 2 * self._reined_in.std(axis=0)
+        if self.recommended:
+            return self._naming(ruled, "a few replicates lie far beyond the limits. The se and bias pull those back.")
+        return self._naming(ruled, "a few replicates far beyond the limits inflate the se. Go by the limits.")
 
     def _counts(self, *, serious: bool) -> tuple[str, ...]:
         exact = f"{self.n_exact} of {self.n_resamples} resamples were fitted exactly, with a scale of 0. They are kept."
@@ -171,15 +235,14 @@ class Bootstrap(Replicates):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The reasons, if any, to doubt this result."""
-        return self.doubts + self._counts(serious=True)
+        return self.doubts + self._counts(serious=True) + self._ties()
 
     @property
     def description(self) -> str:
         """How the replicates were made, as a phrase."""
+        phrase = f"{self.n_resamples} resamples ({self.scheme.title})"
         local = self.start is not None and self.model is self.fit.model
-        return (
-            f"{self.n_resamples} resamples ({self.scheme.title}){', each refitted from the original solution' * local}"
-        )
+        return f"{phrase}, each refitted from the original solution" if local else phrase
 
     def summary(self) -> Summary:
         """Return the estimates with their bootstrap bias, standard errors, 95% limits and p-values."""
@@ -187,5 +250,6 @@ class Bootstrap(Replicates):
         bounds = pd.DataFrame(limits, self._names, ["low", "high"])
         table = pd.concat([self.params, self.bias, self.bse, bounds, self.pvalues], axis=1)
         facts = f"{self.description}; 95% {self.default_method} limits."
-        notes = (facts, *self._counts(serious=False), *self.notes, *filter(None, [self.model.resampling_note]))
+        notes = (facts, *self._counts(serious=False), *self.notes, *self._strays())
+        notes += tuple(filter(None, [self.model.resampling_note]))
         return Summary(f"Bootstrap. {self.fit.model.title}", table, notes, self.fit.warnings + self.warnings + doubts)

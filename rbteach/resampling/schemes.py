@@ -8,10 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from rbteach import checks, streams
-from rbteach.arrays import Floats, Keys
+from rbteach.arrays import Floats, Ints, Keys
 from rbteach.errors import InputError
 from rbteach.estimators.covariance import FULL_LEVERAGE
 from rbteach.estimators.fit import Fit
+from rbteach.estimators.lad import Lad
 from rbteach.estimators.linear import MAD_AT_NORMAL
 from rbteach.estimators.model import Batch
 
@@ -69,9 +70,13 @@ class Wild:
     residuals: Floats
     multiplier: Multiplier
     title: str = "wild"
+    clusters: Ints | None = None  # the rows of a cluster share one multiplier
 
     def draw(self, keys: Keys) -> Batch:
-        draws = self.multiplier(streams.split(keys, 0), len(self.center))
+        if self.clusters is None:
+            draws = self.multiplier(streams.split(keys, 0), len(self.center))
+        else:
+            draws = self.multiplier(streams.split(keys, 0), int(self.clusters.max()) + 1)[:, self.clusters]
         return Batch(streams.split(keys, 1), responses=self.center + self.residuals * draws)
 
 
@@ -79,6 +84,19 @@ def split_fit(fit: Fit) -> tuple[Floats, Floats, Floats]:
     """Return the working fitted values and residuals, and the leverages, kept just below 1."""
     center = fit.model.mean(fit.estimates.params)[0]
     return center, fit.model.y - center, np.minimum(np.nan_to_num(fit.leverage.to_numpy()), FULL_LEVERAGE)
+
+
+def wild_scheme(fit: Fit, multiplier: str | None = None) -> Wild:
+    """Return the wild scheme for a fit. By default the multiplier is a random sign."""
+    center, residuals, leverage = split_fit(fit)
+    multiplier, clusters = "rademacher" if multiplier is None else multiplier, fit.model.frame.clusters
+    draw, title = named_multiplier(multiplier, residuals), f"wild, {multiplier}"
+    if clusters is not None:
+        title += f", one for each of the {len(clusters):,} clusters of {clusters.name}"
+        return Wild(center, residuals, draw, title, clusters.codes)
+    if isinstance(fit.model, Lad):
+        return Wild(center, lad_sizes(fit), draw, f"{title}, after Feng, He and Hu")
+    return Wild(center, residuals / np.sqrt(1 - leverage), draw, title)
 
 
 def lad_sizes(fit: Fit) -> Floats:

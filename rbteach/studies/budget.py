@@ -7,24 +7,14 @@ from typing import NamedTuple
 from rbteach import checks
 from rbteach.errors import InputError
 from rbteach.estimators.fit import Fit
-from rbteach.estimators.linear import LinearModel
 from rbteach.resampling.intervals import METHODS
-from rbteach.resampling.recommended import stays_local
+from rbteach.resampling.replicates import refit_cost
 
 _BUDGET = 10e6  # microseconds of one core
 _FEWEST, _ENOUGH, _MOST = 50, 200, 1000  # data sets
 _ESSENTIAL = ("recommended", "formula", "frb")
 _OVERHEAD = 700.0  # of one interval on one data set
-
-# Microseconds for one refit: a fixed part, and a part for each unit of n p (1 + p / 10).
-_REWEIGHTING, _CURVE_DESCENT, _CURVE_SEARCH, _OTHER = (20, 0.024), (50, 0.2), (2500, 6.5), (200, 0.08)
-_FULL = {
-    **dict.fromkeys(("ols", "huber", "bisquare", "lad"), (10, 0.012)),
-    **dict.fromkeys(("s", "mm", "lms"), (200, 0.35)),
-    "lts": (200, 0.7),
-    **dict.fromkeys(("gm", "wm"), (500, 1.3)),
-    **dict.fromkeys(("padua", "trimmed"), (500, 7.0)),
-}
+_SPREAD_OVERHEAD = 20_000.0  # of estimating the spread of one data set
 
 
 class Sizes(NamedTuple):
@@ -37,19 +27,13 @@ class Sizes(NamedTuple):
 
 def _cost(fit: Fit, intervals: Sequence[str], n_resamples: int) -> float:
     """Return the microseconds for one data set."""
-    if isinstance(fit.model, LinearModel):
-        rates = _FULL.get(fit.method, _OTHER), _REWEIGHTING
-    else:
-        rates = _CURVE_DESCENT if fit.method == "ls" else _CURVE_SEARCH, _CURVE_DESCENT
-    p = len(fit.params)
-    full, step = (fixed + rate * fit.nobs * p * (1 + p / 10) for fixed, rate in rates)
-    default = step if stays_local(fit.model) and fit.method in ("s", "mm") else full
+    full, step = refit_cost(fit, local=False), refit_cost(fit, local=True)
+    default = step if fit.model.stays_local else full
     asked = set(intervals)
     each = default * bool(asked & {"recommended", *METHODS}) + step * bool(asked & {"studentized", "symmetric"}) * 1.5
     each += 0.3 * step * ("frb" in asked) + full * len(asked - {*_ESSENTIAL, *METHODS})
-    return (
-        3 * full + n_resamples * each + default * min(fit.nobs, 1000) * ("bca" in asked) + _OVERHEAD * (len(asked) + 1)
-    )
+    once = 3 * full + default * min(fit.nobs, 1000) * ("bca" in asked) + _OVERHEAD * (len(asked) + 1)
+    return n_resamples * each + once + (0 if fit.spread is None else _SPREAD_OVERHEAD)
 
 
 def plan(

@@ -1,6 +1,5 @@
 """How often each interval covers the truth on data simulated to be like the user's."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,15 +9,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from rbteach import checks, streams
-from rbteach.arrays import Floats
 from rbteach.errors import InputError
-from rbteach.estimators import diagnoses
 from rbteach.estimators.fit import Fit, warn
 from rbteach.estimators.mm import S
-from rbteach.estimators.model import Batch, Estimates, Model
 from rbteach.estimators.summary import Summarised, Summary
-from rbteach.resampling.bootstrap import SCHEMES, bootstrap
+from rbteach.resampling.bootstrap import bootstrap
 from rbteach.resampling.intervals import METHODS
+from rbteach.resampling.named import SCHEMES, can_honour
 from rbteach.resampling.replicates import require_fit
 from rbteach.studies.budget import plan
 from rbteach.studies.lookalike import Lookalike
@@ -78,22 +75,9 @@ class Calibration(Summarised):
         return Summary(title, table.rename_axis(None), (sizes, *self.assumptions), self.warnings)
 
 
-def _solve_for(model: Model, y: Floats, batch: Batch, start: Estimates | None = None) -> Estimates:
-    responses = np.broadcast_to(y, (len(batch.keys), len(y))) if batch.responses is None else batch.responses
-    return model.solve(Batch(batch.keys, responses, batch.rows), start)
-
-
-def _fit_to(fit: Fit, y: Floats, rng: int) -> Fit:
-    """Fit other working responses, keeping the estimator with its options and all that it derived from X."""
-    model, keys = copy.copy(fit.model), streams.make_keys(rng, 1)
-    vars(model).update(y=y, solve=partial(_solve_for, fit.model, y))
-    estimates = model.solve(Batch(keys))
-    diagnoses.require_estimate(model, estimates)
-    return Fit(model, estimates, keys, fit.cov_type)
-
-
 def _measure(data: DataSet, rng: int, *, like: Fit, intervals: Sequence[str]) -> dict[str, Outcome]:
-    fit, level, boots, found = _fit_to(like, data.y, rng), data.confidence_level, {}, {}
+    fit = like.with_response(data.y / like.model.root_weights, rng)
+    level, boots, found = data.confidence_level, {}, {}
     for name in intervals:
         if name == "formula":
             limits = fit.conf_int(level)
@@ -109,8 +93,10 @@ def _measure(data: DataSet, rng: int, *, like: Fit, intervals: Sequence[str]) ->
 def _choices(fit: Fit) -> tuple[list[str], list[str]]:
     """Return the intervals that the fit allows, and those to measure by default, the most important first."""
     lacking = [] if isinstance(fit.model, S) else ["frb"]
+    lacking += [name for name in SCHEMES if not can_honour(fit, name)]
     lacking += ["formula", "studentized", "symmetric"] if fit.cov_type is None else []
-    wanted = [name for name in ("recommended", "formula", "frb", *METHODS[1:]) if name not in lacking]
+    others = [name for name in METHODS if name not in ("percentile", "expanded")]  # one of these is the recommended
+    wanted = [name for name in ("recommended", "formula", "frb", *others) if name not in lacking]
     return [name for name in ("formula", *SCHEMES, *METHODS) if name not in lacking], wanted
 
 
@@ -124,14 +110,14 @@ def calibrate(
     rng: streams.Seed = 0,
     n_jobs: int = 1,
 ) -> Calibration:
-    """Simulate data with the fit's regressors, spread and outliers, and measure how often each interval covers.
+    """Simulate data with the fit's regressors, spread, outliers and clusters, and count how often intervals cover.
 
-    intervals: "recommended"; "formula", which is `fit.conf_int`; a scheme of `rb.bootstrap`, with percentile limits;
+    intervals: "recommended"; "formula", which is `fit.conf_int`; a scheme of `rb.bootstrap`, with its default limits;
         or a method of `conf_int`, read from the default bootstrap.
     What is not given is chosen to take about ten seconds of one core, from the size of the model alone.
     """
     require_fit(fit)
-    level = checks.number("confidence_level", confidence_level, 0, 1)
+    level = checks.confidence_level(confidence_level)
     if fit.scale == 0:
         raise InputError("The fit is exact, so there is no spread from which to simulate errors.")
     allowed, names = _choices(fit)

@@ -8,10 +8,14 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from rbteach.arrays import Bools, Floats
-from rbteach.estimators.fit import OUTLIER_CUTOFF, Fit
-from rbteach.estimators.linear import MAD_AT_NORMAL
+from rbteach.estimators.clusters import intraclass_correlation
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.heteroscedasticity import spread_test
+from rbteach.estimators.model import OUTLIER_CUTOFF
+from rbteach.estimators.spread import LogLinear
 from rbteach.resampling.schemes import split_fit
 from rbteach.studies.designs import Design
+from rbteach.tables.groups import Grouping
 
 _GROSS = 5.0  # spreads; an outlier nearer than this could be a tail of the errors, on either side
 
@@ -24,20 +28,22 @@ class Lookalike(Design):
     spreads: Floats
     shifts: Floats  # each outlier's residual, in spreads, and 0 for the other rows
     trend: str | None  # what the spread changes with
+    spread_terms: str | None  # of the fit's own spread, which the working scale already allows for
+    clusters: Grouping | None
+    intraclass: float
 
     @classmethod
     def of(cls, fit: Fit) -> "Lookalike":
-        """Estimate the spread and the outliers in turn, since either can pass for the other."""
-        center, residuals, _ = split_fit(fit)
-        n, p = fit.nobs, len(fit.params)
-        cutoff = max(OUTLIER_CUTOFF, -ndtri(0.25 / n))  # Chauvenet's: half a row of normal data lies beyond
-        scores = _normal_scores(fit)
-        ordinary = np.abs(residuals) <= cutoff * fit.scale
-        for _ in range(6):
-            trend, spreads = _trend(scores, np.abs(residuals) / fit.scale, ordinary)
-            sizes = np.sort(np.abs(residuals / spreads)[ordinary])
-            spreads = spreads * (np.median(sizes[min(p, len(sizes) - 1) :]) / MAD_AT_NORMAL or fit.scale)
-            ordinary = np.abs(residuals) <= cutoff * spreads
+        """Estimate the spread, and then judge the outliers by it."""
+        center, residuals, leverage = split_fit(fit)
+        n, frame, trend = fit.nobs, fit.model.frame, spread_test(fit).finding
+        columns = [np.ones(n)]
+        if trend is not None:  # normal scores keep a far-out regressor from giving an absurd spread
+            columns.append(ndtri((pd.Series(trend.values).rank().to_numpy() - 0.5) / n))
+        regression = LogLinear.of(np.column_stack(columns), leverage)
+        spreads = fit.scale * np.exp(regression.log_sd(regression.fit(residuals / fit.scale)))
+        sizes = residuals / spreads
+        ordinary = np.abs(sizes) <= max(OUTLIER_CUTOFF, -ndtri(0.25 / n))  # Chauvenet's: half a row lies beyond
         return cls(
             name="like the data",
             n=n,
@@ -45,9 +51,18 @@ class Lookalike(Design):
             coefficients=fit.model.frame.names,
             center=center,
             spreads=spreads,
-            shifts=np.where(ordinary, 0.0, residuals / spreads),
-            trend=trend,
+            shifts=np.where(ordinary, 0.0, sizes),
+            trend=None if trend is None else trend.name,
+            spread_terms=None if frame.spread is None else frame.spread.text,
+            clusters=frame.clusters,
+            intraclass=0.0 if frame.clusters is None else intraclass_correlation(frame.clusters, sizes * ordinary),
         )
+
+    def errors(self, rng: Generator) -> Floats:
+        if self.clusters is None:
+            return super().errors(rng)
+        shared = rng.standard_normal(len(self.clusters))[self.clusters.codes]
+        return np.asarray(np.sqrt(self.intraclass) * shared + np.sqrt(1 - self.intraclass) * super().errors(rng))
 
     def draw(self, rng: Generator) -> tuple[Floats, Floats, Bools]:
         signs = np.where(np.abs(self.shifts) < _GROSS, rng.choice([-1.0, 1.0], self.n), 1.0)
@@ -67,30 +82,15 @@ class Lookalike(Design):
                 f"Outliers ({count} of {self.n} rows) stay in their rows and keep their size. "
                 f"Those within {_GROSS:g} standard deviations fall on either side at random."
             )
+        allowed_for = "any weights or sd given"
+        if self.spread_terms is not None:
+            allowed_for = f"the spread that was estimated from {self.spread_terms}, and is estimated again each time"
+        dependence = "independent and normal"
+        if self.clusters is not None:
+            dependence = f"normal, and correlated by {self.intraclass:.2f} within each cluster of {self.clusters.name}"
         return (
             "The fitted model is taken as true, at the data's own regressors. So a wrong model, or outliers that "
             "have misled the fit, cannot show here.",
-            f"The errors are independent and normal, with {spread} (after any weights or sd given).",
+            f"The errors are {dependence}, with {spread} (after {allowed_for}).",
             outliers,
         )
-
-
-def _normal_scores(fit: Fit) -> pd.DataFrame:
-    """Return the quantities that the spread might follow, each as the normal quantiles of its ranks."""
-    regressors = fit.model.regressors()
-    names, columns = [*regressors, "the fitted value"], [*regressors.values(), fit.fittedvalues.to_numpy()]
-    ranks = pd.DataFrame(np.column_stack(columns), columns=names).rank()
-    return ndtri((ranks - 0.5) / fit.nobs).loc[:, ranks.nunique() > 1]
-
-
-def _trend(scores: pd.DataFrame, sizes: Floats, ordinary: Bools) -> tuple[str | None, Floats]:
-    """Regress log |r| on the score that it follows best, if a 5% test that allows for the choice says it does."""
-    logs = np.log(sizes[ordinary] + 0.05)  # the offset tames residuals that a fit makes zero
-    z = scores.to_numpy()[ordinary] - scores.to_numpy()[ordinary].mean(axis=0)
-    lengths = np.maximum(np.linalg.norm(z, axis=0), 1e-9)
-    evidence = np.abs(logs @ z) / lengths
-    if not z.size or evidence.max() <= -ndtri(0.025 / z.shape[1]) * logs.std() + 1e-6:
-        return None, np.ones(len(sizes))
-    best = int(evidence.argmax())
-    slope = logs @ z[:, best] / lengths[best] ** 2
-    return str(scores.columns[best]), np.exp(slope * scores.to_numpy()[:, best])

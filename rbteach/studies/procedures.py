@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from rbteach.arrays import Bools, Floats
 from rbteach.errors import InputError
 from rbteach.estimators.fit import Fit
-from rbteach.estimators.methods import fit_matrix
-from rbteach.estimators.nonlinear import fit_nonlinear
+from rbteach.estimators.methods import fit, fit_matrix
+from rbteach.estimators.nonlinear.fitting import fit_curve
 from rbteach.resampling.bootstrap import bootstrap
 from rbteach.studies.designs import Design
 from rbteach.studies.measures import STANDARD
@@ -55,13 +55,18 @@ class DataSet:
         return pd.DataFrame({**{f"x{j + 1}": column for j, column in enumerate(self.x.T)}, "y": self.y})
 
     def fit(self, method: Method = "mm", **options: Any) -> Fit:
-        """Fit as `rb.fit` would or, if the design has a curve, as `rb.fit_nonlinear` would from the true values."""
+        """Fit as `rb.fit` would or, if the design has a curve, as `rb.fit_nonlinear` would from the true values.
+
+        For speed, it looks for ties and leverage points only if given `checked=True`.
+        """
         curve = self.design.curve
+        if curve is None and "spread" in options:
+            return fit(f"y ~ {' + '.join(self.table.columns[:-1]) or 1}", self.table, method, **options)
         if curve is None:
             return fit_matrix(self.matrix, method, **options)
         x, *names = signature(curve).parameters
         options = {"start": dict(zip(names, self.design.truth, strict=False)), "method": method, **options}
-        return fit_nonlinear(curve, {x: self.x[:, 0], "y": self.y}, response="y", **options)
+        return fit_curve(curve, {x: self.x[:, 0], "y": self.y}, response="y", **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +123,7 @@ class Procedure:
 def procedure(
     method: Method,
     scheme: str | Mapping[str, Any] | None = None,
-    intervals: str | Sequence[str] = "percentile",
+    intervals: str | Sequence[str] | None = None,
     *,
     name: str | None = None,
     **options: Any,
@@ -126,17 +131,18 @@ def procedure(
     """Combine an estimator, a resampling scheme and one or more intervals, all read from one bootstrap.
 
     `method` and `options` are as for `rb.fit`. `scheme` is a name, or a dict of `rb.bootstrap`'s options. Without
-    one, the fit's own standard errors and interval are measured, if it has any.
+    one, the fit's own standard errors and interval are measured, if it has any. Without `intervals`, the
+    bootstrap's default is, under the name "percentile" whether or not it is expanded.
     """
     resampling = {"scheme": scheme} if isinstance(scheme, str) else dict(scheme or {})
-    intervals = (intervals,) if isinstance(intervals, str) else tuple(intervals)
-    if not intervals or (scheme is None and intervals != ("percentile",)):
+    kinds = (intervals,) if isinstance(intervals, str | None) else tuple(intervals)
+    if not kinds or (scheme is None and kinds not in ((None,), ("percentile",))):
         raise InputError("Give a scheme, such as 'pairs', together with at least one interval to read from it.")
     estimator = method if isinstance(method, str) else getattr(method, "__name__", "own")
     name = name or " ".join([estimator, *map(str, resampling.values()), *(f"{k}={v}" for k, v in options.items())])
     if scheme is None:
         return Procedure(name, partial(_by_formula, method=method, options=options))
-    return Procedure(name, partial(_by_bootstrap, method=method, options=options, scheme=resampling, kinds=intervals))
+    return Procedure(name, partial(_by_bootstrap, method=method, options=options, scheme=resampling, kinds=kinds))
 
 
 def _by_formula(data: DataSet, rng: int, method: Method, options: dict[str, Any]) -> Report:
@@ -148,13 +154,18 @@ def _by_formula(data: DataSet, rng: int, method: Method, options: dict[str, Any]
 
 
 def _by_bootstrap(
-    data: DataSet, rng: int, method: Method, options: dict[str, Any], scheme: dict[str, Any], kinds: Sequence[str]
+    data: DataSet,
+    rng: int,
+    method: Method,
+    options: dict[str, Any],
+    scheme: dict[str, Any],
+    kinds: Sequence[str | None],
 ) -> Report:
     fit = data.fit(method, **options)
     boot = bootstrap(fit, **{"n_resamples": data.n_resamples, "rng": rng, "progress": False, **scheme})
     extras: dict[str, Any] = {"bootstrap_bias": boot.bias, "failed_resamples": boot.n_failed}
     return {
-        kind: Outcome(
+        kind or "percentile": Outcome(
             fit.estimates.params[0],
             se=boot.bse,
             interval=boot.conf_int(method=kind, confidence_level=data.confidence_level),

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rbteach.arrays import Bools, Floats
+from rbteach.tables.groups import Grouping, factors_of_dummies
+from rbteach.tables.spread import SpreadFormula
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +24,9 @@ class Frame:
     data: pd.DataFrame | None = None  # a private copy of the rows used
     dropped: pd.Index = field(default_factory=lambda: pd.Index([]))  # labels of the rows left out
     notes: tuple[str, ...] = ()  # what the user should be warned of, such as rows left out
+    factors: tuple[Grouping, ...] = ()  # the levels of each factor, and the cells of each interaction of factors
+    clusters: Grouping | None = None  # rows of one cluster may be dependent
+    spread: SpreadFormula | None = None  # what the errors' spread is to be estimated from
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,12 +48,14 @@ class ModelMatrix(Frame):
         if names is None:
             names = ["Intercept"] * intercept + [f"x{j + 1}" for j in range(X.shape[1] - intercept)]
         dummy = np.all((X == 0) | (X == 1), axis=0)
+        dummies = {names[j]: X[:, j] for j in np.flatnonzero(dummy & ~constant).tolist()}
         return cls(
             X=X,
             y=y,
             names=tuple(names),
             index=pd.RangeIndex(len(y)),
             weights=weights,
+            factors=tuple(factors_of_dummies(dummies)),
             intercept=intercept,
             continuous=~(constant | dummy),
         )

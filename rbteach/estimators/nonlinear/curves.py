@@ -1,7 +1,7 @@
 """A user's curve, evaluated for many parameter vectors and many sets of rows at once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -76,12 +76,15 @@ class Problems:
     curve: Curve
     y: Floats  # (B, m)
     rows: Ints | None = None  # (B, m), which of the curve's rows each response belongs to
+    root_weights: Floats | None = None  # (B, m), by which y has been multiplied and the curve is still to be
 
     def __len__(self) -> int:
         return len(self.y)
 
     def __getitem__(self, which: slice | Ints | Bools) -> "Problems":
-        return Problems(self.curve, self.y[which], None if self.rows is None else self.rows[which])
+        rows = None if self.rows is None else self.rows[which]
+        root_weights = None if self.root_weights is None else self.root_weights[which]
+        return Problems(self.curve, self.y[which], rows, root_weights)
 
     @property
     def m(self) -> int:
@@ -95,9 +98,20 @@ class Problems:
         middle = np.median(sizes, axis=1)
         return np.asarray(1e-13 * np.where(middle > 0, middle, sizes.mean(axis=1)))
 
+    def fitted(self, points: Floats, which: slice | Ints = slice(None)) -> Floats:
+        """Return the curve's (..., B, m) values for (p, ..., B) parameters, in some of the data sets or in all."""
+        values = self.curve(points, None if self.rows is None else self.rows[which])
+        return values if self.root_weights is None else values * self.root_weights[which]
+
+    def reach(self, params: Floats, weights: Floats | Bools) -> tuple[Floats, Floats]:
+        """Return `Curve.reach` for these data sets."""
+        return self.curve.reach(
+            params, weights if self.root_weights is None else weights * self.root_weights**2, self.rows
+        )
+
     def residuals(self, params: Floats) -> Floats:
         """Return (..., B, m) residuals for (..., B, p) parameters."""
-        values = self.curve(params.transpose(-1, *range(params.ndim - 1)), self.rows)
+        values = self.fitted(params.transpose(-1, *range(params.ndim - 1)))
         return np.subtract(self.y, values, out=values)
 
     def repeat(self, times: int) -> "Problems":
@@ -108,7 +122,8 @@ class Problems:
         """Return the B * K smaller data sets at (B, K, size) positions."""
         owners, size = np.arange(len(self))[:, None, None], positions.shape[2]
         rows = positions if self.rows is None else self.rows[owners, positions]
-        return replace(self, y=self.y[owners, positions].reshape(-1, size), rows=rows.reshape(-1, size))
+        root_weights = None if self.root_weights is None else self.root_weights[owners, positions].reshape(-1, size)
+        return Problems(self.curve, self.y[owners, positions].reshape(-1, size), rows.reshape(-1, size), root_weights)
 
     def sample(self, keys: Keys, size: int = 1000) -> "Problems":
         """Return random rows of large data sets, which are enough for a search; small ones stay whole."""

@@ -75,7 +75,7 @@ def descend(
         active = waiting[first : first + block]
         points, running = _nudged(params[active], curve.sizes(params[active]), limits[1]), len(active)
         for _ in range(max_steps + 1):
-            values = curve(points[:, :, :running], None if problems.rows is None else problems.rows[active[:running]])
+            values = problems.fitted(points[:, :, :running], active[:running])
             running = marquardt.advance(
                 values, y, active, points, params, progress, outcome, memory, limits, loss, tolerance, *work
             )
@@ -118,7 +118,7 @@ def nelder_mead(criterion: Criterion, problems: Problems, start: Floats, toleran
     middle = np.median(residuals, axis=1, keepdims=True)
     near = residuals <= middle
     with np.errstate(all="ignore"):
-        lengths = curve.reach(start, near, problems.rows)[0]
+        lengths = problems.reach(start, near)[0]
         edges = np.fmin(middle * np.sqrt(near.sum(axis=1, keepdims=True)) / lengths, curve.sizes(start))
         edges = np.where(limits[1] - start >= np.minimum(edges, start - limits[0]), edges, -edges)
         vertices = np.clip(start[:, None, :] + np.eye(p + 1, p, -1) * edges[:, None, :], *limits[:2]).copy()

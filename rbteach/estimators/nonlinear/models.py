@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from rbteach.arrays import Bools, Floats, Keys
 from rbteach.checks import flag, number, one_of, whole_number
 from rbteach.estimators.corrections import lms_scale
-from rbteach.estimators.model import Batch, Estimates, Model, Status
+from rbteach.estimators.model import Batch, Estimates, Model, Status, Timing
 from rbteach.estimators.nonlinear import search
 from rbteach.estimators.nonlinear.curves import Curve, Problems
 from rbteach.estimators.nonlinear.descent import MScale, descend
@@ -26,13 +27,22 @@ from rbteach.tables.frame import Frame
 class NonlinearModel(Model):
     """An estimator bound to a curve and its data."""
 
-    resists_outliers = False
+    timing, local_timing = Timing(2500, 6.5), Timing(50, 0.2)
     trusts_start = False  # if so, other starts are tried only when this one fails
 
     def __init__(self, frame: Frame, curve: Curve, start: Floats) -> None:
         super().__init__(frame)
         self.curve, self.start = curve, start
         self.chunk_size = int(np.clip(2**16 // len(self.y), 1, 256))
+
+    def with_frame(self, frame: Frame) -> Self:
+        curve = self.curve if frame.weights is None else replace(self.curve, root_weights=np.sqrt(frame.weights))
+        model = type(self)(frame, curve, self.start, **self._options[1])
+        model.trusts_start = True
+        return model
+
+    def within_bounds(self, params: Floats) -> Floats:
+        return np.clip(params, *self.curve.limits[:2])
 
     def regressors(self) -> Mapping[str, Floats]:
         return self.curve.columns
@@ -52,8 +62,9 @@ class NonlinearModel(Model):
 
     def problems(self, batch: Batch) -> Problems:
         """Return the data sets of a batch."""
-        y = batch.take(self.y[None] if batch.responses is None else batch.responses)
-        return Problems(self.curve, np.array(np.broadcast_to(y, (len(batch.keys), y.shape[1])), order="C"), batch.rows)
+        y = batch.working(self.y[None] if batch.responses is None else batch.responses)
+        y = np.array(np.broadcast_to(y, (len(batch.keys), y.shape[1])), order="C")
+        return Problems(self.curve, y, batch.rows, batch.root_weights)
 
     def solve(self, batch: Batch, start: Estimates | None = None) -> Estimates:
         problems = self.problems(batch)
@@ -86,7 +97,7 @@ class NonlinearModel(Model):
         with np.errstate(all="ignore"):
             residuals = problems.residuals(found.params)
             weights = self.robustness_weights(found, residuals / np.maximum(found.scale, problems.zero)[:, None])
-            lengths, cosines = self.curve.reach(found.params, weights, problems.rows)
+            lengths, cosines = problems.reach(found.params, weights)
             noise = 1e-7 * found.scale + 10 * problems.zero
             idle = ~(lengths * self.curve.sizes(found.params) > noise[:, None])
         values, vectors = np.linalg.eigh(cosines)
@@ -115,6 +126,8 @@ class LeastSquares(NonlinearModel):
 
     method, title = "ls", "Nonlinear least squares"
     psi, has_local_refit = Square(), True
+    resists_outliers, expand_limits = False, True
+    timing = NonlinearModel.local_timing
 
     def search(self, problems: Problems, starts: Floats, keys: Keys) -> Estimates:
         params, _, converged = descend(problems, starts)
@@ -130,7 +143,7 @@ class LeastSquares(NonlinearModel):
 class HighBreakdown(NonlinearModel):
     """An estimator that starts from exact fits to random sets of p rows."""
 
-    resists_outliers = True
+    may_tie = True
 
     def __init__(self, frame: Frame, curve: Curve, start: Floats, n_starts: int, h: int | None = None) -> None:
         super().__init__(frame, curve, start)
@@ -159,6 +172,7 @@ class LeastMedian(HighBreakdown):
 
     method, title = "lms", "Nonlinear least median of squares"
     resampling_note = LMS_NOTE
+    is_smooth = False
 
     def __init__(self, frame: Frame, curve: Curve, start: Floats, *, n_starts: int = 500, h: int | None = None) -> None:
         super().__init__(frame, curve, start, n_starts, h)
@@ -180,7 +194,7 @@ class MM(HighBreakdown):
     """An efficient M-estimate, from the start and the scale of a fit with a high breakdown point."""
 
     method, title = "mm", "Nonlinear MM"
-    has_local_refit = True
+    has_local_refit = depends_on_scale = True
 
     def __init__(
         self,
@@ -221,6 +235,12 @@ class MM(HighBreakdown):
         else:
             initial = search.polish_lms(problems, initial, self.half(problems.m))[0]
         return self._finish(problems, initial, starts.params)
+
+    def solve_at_scale(self, batch: Batch, own: Estimates) -> Estimates:
+        problems, starts = self.problems(batch), own[np.zeros(len(batch.keys), np.int64)]
+        params, scale, converged = descend(problems, starts.params, self.loss, starts.scale)
+        found = self._estimates(problems, params, scale, self._loss(problems, params, scale), converged)
+        return replace(found, initial=params)
 
     def _finish(self, problems: Problems, initial: Floats, spare: Floats) -> Estimates:
         """Take the M-step from the initial fit or, where that is stranded on a plateau, from a spare start.

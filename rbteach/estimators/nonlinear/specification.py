@@ -17,6 +17,8 @@ from rbteach.estimators.nonlinear.recognise import known_start
 from rbteach.tables.columns import Rows, Weights, as_table, find_column, listing, name_rows, select_rows
 from rbteach.tables.expression import Expression, parse_equation, parse_expression
 from rbteach.tables.frame import Frame
+from rbteach.tables.groups import cluster_columns, read_clusters, two_valued
+from rbteach.tables.spread import SpreadFormula
 
 Start = Mapping[str, float] | pd.Series
 Bounds = Mapping[str, tuple[float | None, float | None]]
@@ -30,6 +32,9 @@ def specify(
     sd: str | None = None,
     weights: Weights = None,
     bounds: Bounds | None = None,
+    *,
+    spread: str | None = None,
+    cluster: str | None = None,
 ) -> tuple[Frame, Curve, Floats]:
     """Return the rows to use, the curve on them, and its start values."""
     table, given = as_table(data), _start_values(start)
@@ -40,18 +45,24 @@ def specify(
     if {find_column(table, name) for name in regressors} >= {find_column(table, name) for name in left.names} - {None}:
         select_rows(table, left.names)
         raise InputError(f"The response {left.text!r} is on both sides of the model.")
-    spread = _spread(sd, weights, names, table)
-    rows = select_rows(table, [*left.names, *regressors, *(spread.names if spread else ())], weights=weights)
+    known_sd = _known_sd(sd, weights, names, table)
+    spread_formula = None if spread is None else SpreadFormula.parse(spread, table, left.names)
+    numeric = [*left.names, *regressors, *(known_sd.names if known_sd else ())]
+    also = [*cluster_columns(cluster), *(spread_formula.columns if spread_formula else ())]
+    rows = select_rows(table, numeric, factors=also, weights=weights)
     frame = Frame(
         y=rows.response(left, len(names)),
         names=names,
         index=rows.data.index,
-        weights=_inverse_variances(rows, spread) if spread else rows.weights,
+        weights=_inverse_variances(rows, known_sd) if known_sd else rows.weights,
         response=left.text,
         formula=model.strip() if isinstance(model, str) else f"{left.text} ~ {formula.text}",
         data=rows.data,
         dropped=rows.dropped,
         notes=rows.notes,
+        factors=tuple(two_valued({name: rows.values[name] for name in regressors})),
+        clusters=read_clusters(rows.data, cluster),
+        spread=spread_formula,
     )
 
     root_weights = np.ones(len(frame.y)) if frame.weights is None else np.sqrt(frame.weights)
@@ -116,7 +127,7 @@ def _parameters(formula: Expression | Function, table: pd.DataFrame, given: dict
     return names
 
 
-def _spread(sd: str | None, weights: Weights, parameters: tuple[str, ...], table: pd.DataFrame) -> Expression | None:
+def _known_sd(sd: str | None, weights: Weights, parameters: tuple[str, ...], table: pd.DataFrame) -> Expression | None:
     if sd is None:
         return None
     if weights is not None:
@@ -125,7 +136,7 @@ def _spread(sd: str | None, weights: Weights, parameters: tuple[str, ...], table
         raise InputError("`sd` must be a column's name or an expression of columns. For an array, pass weights=sd**-2.")
     spread = _of_columns(sd, [str(header) for header in table.columns])
     if used := [name for name in spread.names if name in parameters]:
-        raise InputError(f"`sd` may use only columns, not the parameter {used[0]!r}. Put fitted values in a column.")
+        raise InputError(f"`sd` may use only columns, not the parameter {used[0]!r}. Try spread='log(fitted)'.")
     return spread
 
 

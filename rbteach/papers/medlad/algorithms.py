@@ -8,6 +8,7 @@ import pandas as pd
 from rbteach import checks, streams
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
+from rbteach.estimators.clusters import require_independent
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.medians import Gme, componentwise_median
 from rbteach.estimators.model import Batch, Estimates, Status
@@ -100,6 +101,9 @@ def algorithm_2(
     require_fit(fit)
     if not isinstance(fit.model, Gme) or fit.model.samples != "leave_one_out":
         raise InputError("Algorithm 2 is for rb.fit(..., method='gme') with leave-one-out samples. Use algorithm_1.")
+    require_independent(fit.model.frame, "Algorithm 2")
+    if fit.spread is not None:
+        raise InputError("Algorithm 2 makes no refits, so it cannot estimate the spread again. Use rb.bootstrap(fit).")
     fits = fit.model.fits(Batch(fit.keys))[0]
     fits = fits[~np.isnan(fits[:, 0])]
     if checks.one_of("scheme", scheme, ("bootstrap", "jackknife")) == "jackknife":

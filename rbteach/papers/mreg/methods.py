@@ -9,13 +9,15 @@ from scipy.special import stdtrit
 from rbteach import checks
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
+from rbteach.estimators.clusters import require_independent
 from rbteach.estimators.covariance import standard_errors, whiten
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.linear import Stack
 from rbteach.estimators.m import BisquareM, HuberM, _MEstimator, iterate, least_squares, tolerance
 from rbteach.estimators.model import Estimates, Status
 from rbteach.kernels import irls
-from rbteach.resampling.bootstrap import named_scheme, resample
+from rbteach.resampling.bootstrap import resample
+from rbteach.resampling.named import named_scheme
 from rbteach.resampling.replicates import require_fit
 from rbteach.resampling.result import Bootstrap
 from rbteach.tables.formula import model_matrix
@@ -87,7 +89,8 @@ def fixed_weights(fit: Fit, confidence_level: float = 0.95) -> pd.DataFrame:
     data, and with outliers Huber's can be too large.
     """
     require_fit(fit)
-    level = checks.number("confidence_level", confidence_level, 0, 1)
+    require_independent(fit.model.frame, "The formula with fixed weights")
+    level = checks.confidence_level(confidence_level)
     weights, residuals = fit.weights.to_numpy(), fit.resid.to_numpy() * fit.model.root_weights
     transform = whiten(fit.model.jacobian(fit.estimates.params), weights[None])[1][0]
     se = standard_errors(transform @ transform.T * (weights @ residuals**2) / fit.df_resid)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rbteach.papers.scorecard import structure
 from rbteach.papers.scorecard.designs import SCENARIOS, design
 from rbteach.papers.scorecard.intervals import main_study, side_studies
 from rbteach.papers.scorecard.methods import grid_study
@@ -12,8 +13,9 @@ __all__ = ["SCENARIOS", "design", "rivals", "scores", "standings", "studies", "w
 
 
 def studies(size: str) -> list[Study]:
-    """Return the scorecard, the 24 cells of the recommended interval, and its two side studies."""
-    found = [grid_study(), main_study(), *side_studies()]
+    """Return the scorecard, the 24 cells of the recommended interval, and the studies of other data and estimators."""
+    found = [grid_study(), main_study(), *side_studies(), structure.least_squares_study(), structure.leverage_study()]
+    found += [structure.levels_study(), structure.spread_study(), structure.clusters_study()]
     if size == "paper":
         return found
     return [replace(study, n_datasets=10, n_resamples=39, note="A quick run.") for study in found]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rbteach import checks
-from rbteach.arrays import Floats
+from rbteach.arrays import Bools, Floats, Ints
 from rbteach.papers.wild.design import WildDesign
 from rbteach.studies import Design
 
@@ -33,6 +33,109 @@ class Levels(Design):
         x = super().regressors(rng)
         x[:, 1:] = np.arange(self.n)[:, None] // self.level_rows == np.arange(self.n_regressors - 1)
         return x
+
+
+@dataclass(frozen=True, kw_only=True)
+class Groups(Design):
+    """A factor with one level, x1, of its own size and spread. With `numeric`, the last regressor is measured."""
+
+    level_rows: int
+    other_rows: int
+    groups: int
+    sd_ratio: float
+    numeric: bool
+    typo: bool  # one gross error, which is in that level half of the time
+
+    @classmethod
+    def of(cls, level_rows: int, sd_ratio: float, layout: str, *, typo: bool = False) -> "Groups":
+        """Return a design in one of the LAYOUTS."""
+        groups, other_rows, numeric = LAYOUTS[layout]
+        other_rows = other_rows or level_rows
+        return cls(
+            n=level_rows + (groups - 1) * other_rows,
+            truth=(1.0,) * (groups + numeric),
+            outlier_size=50.0,
+            level_rows=level_rows,
+            other_rows=other_rows,
+            groups=groups,
+            sd_ratio=sd_ratio,
+            numeric=numeric,
+            typo=typo,
+            name=f"{level_rows} rows, SD ratio {sd_ratio:g}, {layout}{', a typo' if typo else ''}",
+            labels={"layout": layout},
+        )
+
+    @property
+    def group(self) -> Ints:
+        """Each row's level, with 0 for the reference."""
+        return np.repeat(
+            np.arange(self.groups), [self.other_rows, self.level_rows, *[self.other_rows] * (self.groups - 2)]
+        )
+
+    def regressors(self, rng: Generator) -> Floats:
+        x = super().regressors(rng)
+        x[:, : self.groups - 1] = self.group[:, None] == np.arange(1, self.groups)
+        return x
+
+    def spread(self, x: Floats) -> Floats:
+        return np.where(x[:, 0] == 1, self.sd_ratio, 1.0)
+
+    def choose_outliers(self, rng: Generator) -> Bools:
+        row = rng.choice(np.flatnonzero((self.group == 1) == (rng.random() < 0.5)))
+        return (np.arange(self.n) == row) & self.typo
+
+
+# The number of groups, the rows in each of the others (0 for as many as in the level), and a measured regressor.
+LAYOUTS = {
+    "beside 30 rows": (2, 30, False),
+    "2 groups": (2, 0, False),
+    "3 groups and x": (3, 15, True),
+    "4 groups": (4, 0, False),
+    "6 groups and x": (6, 0, True),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clustered(Design):
+    """Clusters of 2 to 18 rows. x1 varies between them, and x2 within, with a slope that differs among them."""
+
+    clusters: int
+    treatment: bool  # whether x1 marks every other cluster, or is measured
+    intraclass: float = 0.5  # the share of the errors' variance that a cluster's rows have in common
+    spoilt: bool = False  # whether one whole cluster is shifted
+    truth: tuple[float, ...] = TRUTH
+
+    @classmethod
+    def of(cls, clusters: int, *, treatment: bool, spoilt: bool = False, intraclass: float = 0.5) -> "Clustered":
+        """Return a design with the right number of rows."""
+        name = f"{clusters} clusters, {'a treatment' if treatment else 'measured x1'}, intraclass {intraclass:g}"
+        return cls(
+            n=int(_cluster_sizes(clusters).sum()),
+            clusters=clusters,
+            treatment=treatment,
+            intraclass=intraclass,
+            spoilt=spoilt,
+            name=f"{name}, one spoilt" if spoilt else name,
+        )
+
+    @property
+    def cluster(self) -> Ints:
+        """Each row's cluster."""
+        return np.repeat(np.arange(self.clusters), _cluster_sizes(self.clusters))
+
+    def draw(self, rng: Generator) -> tuple[Floats, Floats, Bools]:
+        between, shared, slopes = rng.standard_normal((3, self.clusters))
+        if self.treatment:
+            between = rng.permutation(self.clusters) % 2
+        x = np.column_stack([between[self.cluster], rng.standard_normal(self.n)])
+        errors = np.sqrt(self.intraclass) * shared[self.cluster] + np.sqrt(1 - self.intraclass) * self.errors(rng)
+        errors += 0.3 * slopes[self.cluster] * x[:, 1]
+        outliers = (self.cluster == rng.integers(self.clusters)) & self.spoilt
+        return (*self.contaminate(x, errors, outliers, rng), outliers)
+
+
+def _cluster_sizes(clusters: int) -> Ints:
+    return np.linspace(2, 18, clusters).round().astype(np.int64)
 
 
 _CLEAN = Design(truth=TRUTH)
@@ -64,9 +167,12 @@ HARDER = {
 }
 
 
+_GOOD_LEVERAGE = replace(HARDER["bad leverage only 6 SD out"], outlier_kind="good_leverage")
+
+
 def design(scenario: str, n: int | None = None, contamination: float | None = None) -> Design:
     """Return a design by name. `contamination` changes the share of outliers, in a design that has any."""
-    named = SCENARIOS | HARDER
+    named = SCENARIOS | HARDER | {"good leverage": _GOOD_LEVERAGE}
     base = named[checks.one_of("scenario", scenario, named)]
     n = base.n if n is None else n
     share = base.contamination if contamination is None or not base.contamination else contamination

@@ -18,7 +18,8 @@ from rbteach.estimators.methods import fit_matrix, linear_model
 from rbteach.estimators.model import Batch
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.resampling import intervals
-from rbteach.resampling.bootstrap import named_scheme, resample
+from rbteach.resampling.bootstrap import resample
+from rbteach.resampling.named import named_scheme
 from rbteach.resampling.result import Bootstrap
 from rbteach.tables.formula import model_matrix
 from rbteach.tables.frame import ModelMatrix
@@ -92,7 +93,7 @@ class Tests(Summarised):
 
     def conf_int(self, method: str = "studentized", confidence_level: float = 0.95) -> pd.DataFrame:
         """Return limits from both tails of the bootstrap t or, by "one_quantile", from the lower tail as printed."""
-        level = checks.number("confidence_level", confidence_level, 0, 1)
+        level = checks.confidence_level(confidence_level)
         limits = self._limits(checks.one_of("method", method, ("studentized", "one_quantile")), level)
         warn(self._doubts(level))
         return limits

@@ -13,10 +13,15 @@ from typing import Any
 import pandas as pd
 
 from rbteach.errors import FitWarning, InputError
+from rbteach.estimators.covariance import EQUAL_VARIANCES
+from rbteach.estimators.diagnoses import assumptions_of, formula_caveats
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.methods import fit_matrix
+from rbteach.estimators.mm import S
 from rbteach.publishing.report.request import Request
 from rbteach.resampling.bootstrap import bootstrap
+from rbteach.resampling.named import can_honour
+from rbteach.resampling.replicates import refit_cost
 from rbteach.resampling.result import Bootstrap
 from rbteach.tables.columns import column, find_column
 from rbteach.tables.expression import Source
@@ -27,7 +32,7 @@ FORMAT = 1  # of results.json
 PACKAGES = ("rbteach", "numpy", "scipy", "pandas", "numba", "formulaic")
 
 # Cost is counted from the size of the data, not in seconds, so that the method does not depend on the machine.
-RECOMMENDED_UP_TO = 250_000  # in the units of _work
+RECOMMENDED_UP_TO = 6000  # predicted microseconds of one refit
 FRB_UP_TO = 1_200_000  # rows times coefficients
 _FEW_RESAMPLES = 199
 
@@ -53,9 +58,19 @@ class Analysis:
             return f"Standard errors and {limits} limits come from a bootstrap with {self.boot.description}."
         return f"Standard errors come from the {self.fit.cov_type} formula, and limits from Student's t."
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the intervals assume, by the method that was really used. The first sentence is the main one."""
+        if self.boot is not None:
+            return self.boot.notes
+        assert self.fit.cov_type is not None
+        assumed = assumptions_of(self.fit.model.frame, equal_spread=self.fit.cov_type in EQUAL_VARIANCES)
+        return (assumed, *formula_caveats(self.fit.model))
+
     def results(self) -> dict[str, Any]:
         """Return the results as plain values."""
-        fit = self.fit
+        fit, clusters = self.fit, self.fit.model.frame.clusters
+        spread = {"terms": self.request.spread, "coefficients": fit.spread_params.to_dict()}
         return {
             "format": FORMAT,
             "nobs": fit.nobs,
@@ -65,6 +80,9 @@ class Analysis:
             "confidence_level": self.request.confidence_level,
             "interval": self.interval,
             "description": self.description,
+            "assumptions": list(self.assumptions),
+            "spread_model": None if fit.spread is None else spread,
+            "clusters": None if clusters is None else {"column": clusters.name, "count": len(clusters)},
             "n_resamples": self.boot.n_resamples if self.boot else 0,
             "n_failed": self.boot.n_failed if self.boot else 0,
             "seed": self.request.seed,
@@ -118,41 +136,38 @@ def _labelled(table: pd.DataFrame, request: Request) -> pd.DataFrame:
     labels = names.fillna("").astype(str)
     labels = labels.mask(unclear, (labels + " (row " + labels.index.astype(str) + ")").str.strip())
     header = find_column(table, request.label)
-    used = [find_column(table, name) for name in Source(request.formula).names]
-    if header not in used and request.label not in (request.weights, request.sd):
+    used = [name for text in (request.formula, request.spread) if text for name in Source(text).names]
+    used += filter(None, (request.weights, request.sd, request.cluster))
+    if header not in [find_column(table, name) for name in used]:
         table = table.drop(columns=[header])  # or a dot in the formula would make a factor of it
     return table.set_axis(pd.Index(labels.tolist()))
 
 
 def fit_table(request: Request, table: pd.DataFrame, method: str, start: dict[str, float], **options: Any) -> Fit:
     """Fit the request's model by any method."""
+    structure: dict[str, Any] = {"spread": request.spread, "cluster": request.cluster}
     if not request.is_curve:
         try:
-            matrix = model_matrix(request.formula, table, request.weights)
+            matrix = model_matrix(request.formula, table, request.weights, **structure)
         except InputError as error:
             if re.search(r"[*/^]|exp\(", request.formula) and re.search(r"no column|I\(\)", str(error)):
                 raise InputError(f"{error} If the model is nonlinear, add --start or --nonlinear.") from None
             raise
-        return fit_matrix(matrix, method, rng=request.seed, **options)
+        return fit_matrix(matrix, method, rng=request.seed, checked=True, **options)
     from rbteach.estimators.nonlinear import fit_nonlinear
 
     given: dict[str, Any] = {"sd": request.sd, "weights": request.weights, "bounds": request.bounds or None}
+    given |= structure
     return fit_nonlinear(request.formula, table, start or None, method=method, rng=request.seed, **given, **options)
-
-
-def _work(fit: Fit) -> float:
-    """Estimate the cost of the recommended bootstrap, in which some estimators repeat their whole search."""
-    p, searches = len(fit.params), fit.model.psi is None and fit.method != "lad"
-    return fit.nobs * p * (1 + p / 5) * (10 if searches else 1)
 
 
 def _resample(fit: Fit, request: Request) -> tuple[str, Bootstrap | None]:
     """Use the recommended interval, or for large data the best one that is cheap enough, and say so."""
     size = fit.nobs * len(fit.params)
     count: dict[str, Any] = {} if request.n_resamples is None else {"n_resamples": request.n_resamples}
-    if _work(fit) <= RECOMMENDED_UP_TO or count:
+    if refit_cost(fit, local=fit.model.stays_local) <= RECOMMENDED_UP_TO or count:
         return "recommended", bootstrap(fit, rng=request.seed, **count)
-    if fit.method in ("s", "mm") and not request.is_curve and fit.scale > 0 and size <= FRB_UP_TO:
+    if isinstance(fit.model, S) and can_honour(fit, "frb") and fit.scale > 0 and size <= FRB_UP_TO:
         interval, cheaper = "frb", "the fast and robust bootstrap"
     elif fit.cov_type is not None:
         interval, cheaper = "formula", f"the {fit.cov_type} formula"

@@ -6,21 +6,21 @@ import pandas as pd
 
 from rbteach.display.diagnostics import outlier_table
 from rbteach.errors import InputError
-from rbteach.estimators.fit import OUTLIER_CUTOFF, Fit
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.heteroscedasticity import SpreadTest, spread_test
+from rbteach.estimators.model import OUTLIER_CUTOFF
+from rbteach.estimators.psi import Square
 from rbteach.publishing.report.analysis import Analysis, collected, fit_table
-from rbteach.publishing.report.spread import spread_check
 from rbteach.studies.calibrate import Calibration, calibrate
-
-LEAST_SQUARES = ("ols", "ls")
 
 
 @dataclass(frozen=True, eq=False)
 class Checks:
     """Where a check could not be made, a sentence that says why stands in its place."""
 
-    rival: Fit | str  # least squares, or MM if least squares was asked for
+    comparison: Fit | str  # least squares, or MM if least squares was asked for
     flagged: pd.DataFrame  # the farthest first
-    spread: pd.DataFrame
+    spread: SpreadTest
     calibration: Calibration | str
     warnings: tuple[str, ...]  # the analysis's too
 
@@ -30,20 +30,22 @@ def check(analysis: Analysis) -> Checks:
     messages = list(analysis.warnings)
     with collected(messages):
         calibration = _calibration(analysis)
-    return Checks(_rival(analysis), _flagged(analysis.fit), spread_check(analysis.fit), calibration, tuple(messages))
+    return Checks(
+        _comparison(analysis), _flagged(analysis.fit), spread_test(analysis.fit), calibration, tuple(messages)
+    )
 
 
-def _rival(analysis: Analysis) -> Fit | str:
+def _comparison(analysis: Analysis) -> Fit | str:
     fit, request = analysis.fit, analysis.request
-    method = "mm" if fit.method in LEAST_SQUARES else "ls" if request.is_curve else "ols"
+    method = "mm" if isinstance(fit.model.psi, Square) else "ls" if request.is_curve else "ols"
     try:
         with collected([]):
-            rival = fit_table(
+            compared = fit_table(
                 request, analysis.table, method, dict(zip(fit.model.frame.names, fit.params, strict=True))
             )
     except InputError as error:
         return f"There is no fit by {method} to compare. {error}"
-    return rival if rival.converged else f"The fit by {method} did not converge, so it is not shown."
+    return compared if compared.converged else f"The fit by {method} did not converge, so it is not shown."
 
 
 def _flagged(fit: Fit) -> pd.DataFrame:

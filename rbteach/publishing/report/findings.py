@@ -1,18 +1,21 @@
 """The findings in plain words."""
 
 import re
+import shlex
 
 import pandas as pd
 
 from rbteach.display.style import label_of
-from rbteach.estimators.fit import OUTLIER_CUTOFF, Fit
+from rbteach.estimators.fit import Fit
+from rbteach.estimators.heteroscedasticity import Candidate
+from rbteach.estimators.model import OUTLIER_CUTOFF
 from rbteach.publishing.report.analysis import Analysis
-from rbteach.publishing.report.checks import LEAST_SQUARES, Checks
+from rbteach.publishing.report.checks import Checks
 from rbteach.publishing.report.formats import count, percent, rounded
 from rbteach.tables.columns import find_column, listing
+from rbteach.tables.spread import FITTED
 
 MOST_SHOWN = 12  # coefficients in the findings and in a figure
-SIGNIFICANCE = 0.05  # of the check of the spread
 _NORMAL_SHARE = 0.0124  # of normal errors beyond the cutoff
 
 
@@ -26,7 +29,7 @@ def findings(analysis: Analysis, checks: Checks) -> list[str]:
         *lines,
         outliers(analysis, checks),
         comparison(analysis, checks),
-        spread(checks),
+        spread(analysis, checks),
         coverage(analysis, checks),
     ]
 
@@ -74,7 +77,7 @@ def outliers(analysis: Analysis, checks: Checks) -> str:
     if fit.scale == 0:
         return f"{count(fit.nobs - len(flagged), 'row')} lie exactly on the fit, and {len(flagged):,} off it."
     if flagged.empty:
-        masking = " Least squares can hide outliers, because it leans towards them." * (fit.method in LEAST_SQUARES)
+        masking = " Least squares can hide outliers, because it leans towards them." * (not fit.model.resists_outliers)
         return f"No row is flagged: all lie within {OUTLIER_CUTOFF} scales (standard deviations) of the fit.{masking}"
     expected = _NORMAL_SHARE * fit.nobs
     return (
@@ -84,18 +87,18 @@ def outliers(analysis: Analysis, checks: Checks) -> str:
     )
 
 
-def moved(analysis: Analysis, rival: Fit) -> pd.Index:
+def moved(analysis: Analysis, compared: Fit) -> pd.Index:
     """Return the coefficients for which the other estimate lies outside our interval, by more than rounding."""
     table = analysis.coefficients
     slack = 1e-9 * table["estimate"].abs()
-    return table.index[(rival.params < table["low"] - slack) | (rival.params > table["high"] + slack)]
+    return table.index[(compared.params < table["low"] - slack) | (compared.params > table["high"] + slack)]
 
 
 def comparison(analysis: Analysis, checks: Checks) -> str:
     """Say whether least squares and the robust fit agree."""
-    if isinstance(checks.rival, str):
-        return checks.rival
-    ours, other, names = label_of(analysis.fit), label_of(checks.rival), moved(analysis, checks.rival)
+    if isinstance(checks.comparison, str):
+        return checks.comparison
+    ours, other, names = label_of(analysis.fit), label_of(checks.comparison), moved(analysis, checks.comparison)
     other = other[0].upper() + other[1:]
     if names.empty:
         return f"{other} gives estimates that all lie inside the {ours} intervals."
@@ -105,19 +108,47 @@ def comparison(analysis: Analysis, checks: Checks) -> str:
     )
 
 
-def spread(checks: Checks) -> str:
-    """Say whether the errors' spread changes."""
-    if checks.spread.empty:
-        return "Whether the spread of the errors changes cannot be checked for this fit."
-    name = str(checks.spread["correlation"].abs().idxmax())
-    correlation, p = checks.spread.loc[name].to_numpy()
-    if p >= SIGNIFICANCE:
-        return f"There is no clear sign that the spread of the errors changes ({p_value(p)})."
-    return (
-        f"The spread of the errors {'grows' if correlation > 0 else 'shrinks'} with {name} ({p_value(p)}). The "
-        "intervals do not assume an equal spread, but weights could narrow them, and rows may be flagged only because "
-        "they lie where the spread is wide."
-    )
+def spread(analysis: Analysis, checks: Checks) -> str:
+    """Say whether the errors' spread changes, what the intervals assume of it, and when to estimate it."""
+    fit, test, given = analysis.fit, checks.spread, analysis.request.spread
+    sentences, further = [], "" if given is None else " beyond that"
+    if given is not None:
+        ratio = fit.sd.max() / fit.sd.min()
+        sentences.append(
+            f"The spread of the errors was estimated from {given}, and varies {ratio:,.1f}-fold among the rows."
+        )
+    wide = [] if fit.small_levels is None else [fit.small_levels.names[k] for k in fit.small_levels.wide(fit.df_resid)]
+    if (found := test.finding) is not None:
+        correlation, p = test.table.loc[found.name].to_numpy()
+        change = f"{'grows' if correlation > 0 else 'shrinks'} with"
+        if found.is_level:
+            change = f"is {'wider' if correlation > 0 else 'narrower'} where"
+        sentences.append(f"The spread of the errors{further} {change} {found.name} ({p_value(p)}).")
+        sentences.append("Rows may be flagged only because they lie where it is wide.")
+        sentences.append(_advice(analysis, found))
+    elif wide:
+        sentences.append(f"The rows vary more than is usual where {listing(wide)}.")
+    elif test.table.empty:
+        sentences.append(f"Whether the spread of the errors changes{further} cannot be checked for this fit.")
+    else:
+        p = test.table["p"].min()
+        sentences.append(f"There is no clear sign that the spread of the errors changes{further} ({p_value(p)}).")
+    return " ".join(filter(None, [*sentences, analysis.assumptions[0]]))
+
+
+def _advice(analysis: Analysis, found: Candidate) -> str:
+    """Suggest the option that would estimate a spread, if the method takes it and it is not there already."""
+    given, header = analysis.request.spread, find_column(analysis.table, found.variable)
+    if header is None or found.variable == FITTED:
+        term = f"log({FITTED})" if (analysis.fit.fittedvalues > 0).all() else FITTED
+    else:
+        term = str(header) if str(header).isidentifier() else f"`{header}`"
+        if found.is_level and analysis.table[header].dtype.kind in "iuf":
+            term = f"C({term})"
+    if not analysis.fit.model.takes_weights or (given is not None and term in given):
+        return ""
+    terms = term if given is None else f"{given} + {term}"
+    return f"Estimating it could narrow the intervals: run again with --spread {shlex.quote(terms)}."
 
 
 def p_value(p: float) -> str:

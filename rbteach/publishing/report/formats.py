@@ -57,8 +57,12 @@ def as_text(results: dict[str, Any]) -> str:
     table = rounded(pd.DataFrame(results["coefficients"], dtype=float).T)
     lines = [
         f"{count(results['nobs'], 'row')}; {percent(results['confidence_level'])} intervals. {results['description']}",
+        " ".join(results["assumptions"]),
         f"Flagged rows: {listing(results['outliers'], 20) or 'none'}.",
     ]
+    if spread := results["spread_model"]:
+        terms = ", ".join(f"{name} {value:.4g}" for name, value in spread["coefficients"].items())
+        lines.append(f"Coefficients of the log of the errors' SD: {terms}.")
     title = f"{results['formula']}  (method: {results['method']})"
     return "\n".join([title, table.to_string(), *(textwrap.fill(line, 110) for line in lines)])
 

@@ -10,7 +10,20 @@ from rbteach import checks
 from rbteach.errors import InputError, suggest
 from rbteach.resources import DATA
 
-_TEXT = ("file", "formula", "method", "weights", "label", "sd", "sheet", "encoding", "sep", "decimal")
+_TEXT = (
+    "file",
+    "formula",
+    "method",
+    "weights",
+    "spread",
+    "cluster",
+    "label",
+    "sd",
+    "sheet",
+    "encoding",
+    "sep",
+    "decimal",
+)
 _READER = ("sheet", "encoding", "sep", "decimal", "header_line", "skip_lines", "missing")
 
 
@@ -22,6 +35,8 @@ class Request:
     formula: str
     method: str = "mm"
     weights: str | None = None
+    spread: str | None = None
+    cluster: str | None = None
     label: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     nonlinear: bool = False
@@ -66,7 +81,7 @@ class Request:
         if self.n_resamples is not None:
             checks.whole_number("n_resamples", self.n_resamples, 2, 1_000_000)
         for name in self.options:
-            if name in (*NAMES, "rng", "data", "model", "matrix", "response"):
+            if name in (*NAMES, "rng", "data", "model", "matrix", "response", "checked"):
                 raise InputError(f"{name!r} is not an option of the method. See `rbteach report --help`.")
         if (self.sd or self.bounds) and not self.is_curve:
             raise InputError("sd and bounds belong to a nonlinear model. Add --start or --nonlinear, or use --weights.")

@@ -10,7 +10,7 @@ from IPython.display import display
 from rbteach import display as show
 from rbteach.display.style import label_of
 from rbteach.errors import InputError
-from rbteach.estimators.fit import OUTLIER_CUTOFF
+from rbteach.estimators.model import OUTLIER_CUTOFF
 from rbteach.publishing.report import findings
 from rbteach.publishing.report.analysis import analyse, versions
 from rbteach.publishing.report.checks import check
@@ -60,19 +60,19 @@ class Report:
 
     def coefficients(self) -> None:
         """Show the estimates beside least squares, as tables and as a forest plot."""
-        rival, tables = self.checks.rival, {label_of(self.fit): self.analysis.coefficients}
+        compared, tables = self.checks.comparison, {label_of(self.fit): self.analysis.coefficients}
         display(
             show.table(rounded(self.analysis.coefficients), caption=f"{self.fit.model.title}; {self._level} limits")
         )
-        if isinstance(rival, str):
-            _say(rival)
+        if isinstance(compared, str):
+            _say(compared)
             title = "The estimates"
         else:
-            other = pd.concat([rival.params, rival.bse, rival.conf_int(self.request.confidence_level)], axis=1)
-            caption = f"{rival.model.title}; {self._level} limits by the {rival.cov_type} formula"
+            other = pd.concat([compared.params, compared.bse, compared.conf_int(self.request.confidence_level)], axis=1)
+            caption = f"{compared.model.title}; {self._level} limits by the {compared.cov_type} formula"
             display(show.table(rounded(other), caption=caption))
-            tables[label_of(rival)] = other
-            differ = len(findings.moved(self.analysis, rival))
+            tables[label_of(compared)] = other
+            differ = len(findings.moved(self.analysis, compared))
             title = f"The two fits disagree on {count(differ, 'coefficient')}" if differ else "The two fits agree"
         show.forest(tables, findings.shown_names(self.analysis), title=f"{title}: {self._level} intervals")
         plt.show()
@@ -80,7 +80,7 @@ class Report:
 
     def _curve(self) -> None:
         """Draw the fits through the data, if there is one regressor."""
-        results = [fit for fit in (self.fit, self.checks.rival) if not isinstance(fit, str)]
+        results = [fit for fit in (self.fit, self.checks.comparison) if not isinstance(fit, str)]
         if any("[T." in name for name in self.analysis.coefficients.index):
             return
         try:
@@ -109,8 +109,10 @@ class Report:
         show.residuals(self.fit, ax=left)
         show.qq(self.fit, ax=right)
         plt.show()
-        _say(findings.spread(self.checks))
-        spread = self.checks.spread.sort_values("correlation", key=abs, ascending=False).head(findings.MOST_SHOWN)
+        _say(findings.spread(self.analysis, self.checks))
+        if self.fit.spread is not None:
+            display(show.table(self.fit.spread_params.to_frame("coefficient"), caption="The log of the errors' SD"))
+        spread = self.checks.spread.table.sort_values("correlation", key=abs, ascending=False).head(findings.MOST_SHOWN)
         if len(spread):
             display(show.table(spread, caption="Rank correlation of the size of a residual with:"))
 
@@ -153,6 +155,9 @@ class Report:
         """Show a paragraph that can go into a paper."""
         request, fit = self.request, self.fit
         options = ", ".join(f"{name} = {value}" for name, value in request.options.items())
+        yardstick = f"the estimated scale of the errors, {fit.scale:.4g}"
+        if fit.model.frame.weights is not None:
+            yardstick = "its own estimated standard deviation"
         sentences = [
             f"The {'nonlinear' if request.is_curve else 'linear'} model {request.formula} was fitted to "
             f"{count(fit.nobs, 'complete row')}.",
@@ -160,12 +165,16 @@ class Report:
             f"The weights in {request.weights} were taken as inverse variances." * bool(request.weights),
             f"The errors' standard deviation was taken to be proportional to {request.sd}." * bool(request.sd),
             f"Parameters were bounded: {request.bounds}." * bool(request.bounds),
+            f"The log of the errors' standard deviation was modelled as linear in {request.spread} and estimated "
+            "robustly, and each row was weighted by its inverse variance." * bool(request.spread),
+            f"Rows with the same {request.cluster} were treated as a cluster." * bool(request.cluster),
             self.analysis.description,
+            *self.analysis.assumptions,
             f"Intervals have the level {self._level}, for each coefficient on its own.",
-            f"A row was flagged if its residual exceeded {OUTLIER_CUTOFF} times the estimated scale of the errors, "
-            f"{fit.scale:.4g}; flagged rows were not deleted.",
-            "Heteroscedasticity was checked among the other rows by Spearman's correlation of the absolute residuals "
-            "with the fitted values and each regressor, with Bonferroni's correction.",
+            f"A row was flagged if its residual exceeded {OUTLIER_CUTOFF} times {yardstick}; flagged rows were not "
+            "deleted.",
+            "Heteroscedasticity was checked, without gross outliers, by Spearman's correlation of the absolute "
+            "residuals with the fitted values, each regressor and each level, with Bonferroni's correction.",
         ]
         _say(" ".join(filter(None, sentences)))
 
@@ -183,12 +192,14 @@ class Report:
 
     def data_files(self) -> dict[str, str]:
         """Return the text of results.json and the two CSV files."""
-        calibration, rival = self.checks.calibration, self.checks.rival
+        calibration, compared = self.checks.calibration, self.checks.comparison
         coverage = None if isinstance(calibration, str) else calibration.averages.to_dict("index")
         added = {
             "warnings": list(self.checks.warnings),
-            "comparison": None if isinstance(rival, str) else {"method": rival.method, "estimates": dict(rival.params)},
-            "spread": self.checks.spread.to_dict("index"),
+            "comparison": None
+            if isinstance(compared, str)
+            else {"method": compared.method, "estimates": dict(compared.params)},
+            "spread": self.checks.spread.table.to_dict("index"),
             "calibration": coverage,
         }
         return {

@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from rbteach.publishing.report.spread import spread_check
 from scipy.stats import spearmanr
 
 import rbteach as rb
 from rbteach.publishing.report import findings, formats
 from rbteach.publishing.report.analysis import analyse
 from rbteach.publishing.report.request import Request
-from rbteach.publishing.report.spread import spread_check
 
 
 def test_the_spread_check_is_spearmans_test_on_the_unflagged_rows():
