@@ -46,7 +46,7 @@ class SmallLevels:
         scale, flagged = estimates.scale[0], np.abs(standardized) > OUTLIER_CUTOFF
         if scale == 0 or model.frame.clusters is not None:
             return None
-        found = sorted(_free_levels(model, estimates, flagged), key=lambda level: -len(level[1]))
+        found = sorted(_free_levels(model, estimates, standardized), key=lambda level: -len(level[1]))
         if not found:
             return None
         n, residuals = len(model.y), standardized * scale
@@ -100,14 +100,17 @@ class SmallLevels:
         return found
 
 
-def _free_levels(model: Model, estimates: Estimates, flagged: Bools) -> Iterator[tuple[str, Ints, Floats]]:
-    """Yield each small level's name and rows, and the directions in which the model can move those rows alone."""
+def _free_levels(model: Model, estimates: Estimates, standardized: Floats) -> Iterator[tuple[str, Ints, Floats]]:
+    """Yield each small level's name and rows, and the directions in which the model can move those rows alone.
+
+    A level that falls into two equal groups counts as small, since refits would stay with one of them.
+    """
     small: dict[bytes, tuple[str, Ints, int]] = {}
     for factor in model.frame.factors:
-        counts = np.bincount(factor.codes, ~flagged, len(factor))
-        for code in np.flatnonzero(counts < SMALL):
-            members = factor.members[code]
-            small.setdefault(members.tobytes(), (factor.describe(int(code)), members, counts[code]))
+        counts = np.bincount(factor.codes, np.abs(standardized) <= OUTLIER_CUTOFF, len(factor))
+        for code, (members, count) in enumerate(zip(factor.members, counts, strict=True)):
+            if count < SMALL or (model.resists_outliers and other_location(standardized[members]) is not None):
+                small.setdefault(members.tobytes(), (factor.describe(code), members, count))
     if not small:
         return
     basis = np.linalg.qr(model.jacobian(estimates.params)[0])[0]

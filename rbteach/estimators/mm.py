@@ -76,10 +76,10 @@ class S(CompiledModel):
 
         stack = Stack(*self.coordinates.lay_out(1, self.y[None]), keys)
         minima, scales = local_minima(stack, _Scale(self.coordinates.zero), _SECOND_STARTS)
-        order = np.argsort(scales[0])
+        candidates, order = self.coordinates.to_user(minima[0]), np.argsort(scales[0])
+        order = order[distant(candidates[order])]
         order = order[np.diff(scales[0, order], prepend=0) > 1e-4 * scales[0, order]]  # each minimum once
-        candidates = self.coordinates.to_user(minima[0, order])
-        for params in candidates[distant(candidates)][:3]:
+        for params in candidates[order[:3]]:
             found = self.solve(Batch(keys), replace(own, initial=params[None]))
             close = found.scale[0] < scale * np.exp(_SECOND_MARGIN / np.sqrt(stack.n))
             if found.usable[0] and close and distant(found.params)[0]:

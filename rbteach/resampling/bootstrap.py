@@ -68,7 +68,7 @@ def _is_local(model: Model, scheme: str, refit: str | None) -> bool:
 def _small_level_notes(fit: Fit) -> tuple[str, ...]:
     if (small := fit.small_levels) is None:
         return ()
-    where = listing(reversed(small.names))
+    where = listing(sorted(small.names))
     return (f"Where {where}, there are few rows, and this scheme's limits can be too short. Use rb.bootstrap(fit).",)
 
 

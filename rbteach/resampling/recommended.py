@@ -106,8 +106,9 @@ def refit_carefully(
     if (small := fit.small_levels) is not None:
         estimates = replace(estimates, params=redraw_small_levels(fit, small, estimates.params, keys))
         notes.append(
-            f"Where {listing(reversed(small.names))}, there are too few rows to resample. The uncertainty of each "
-            "such level's mean comes from its own spread, taking its errors as roughly normal apart from gross ones."
+            f"Where {listing(sorted(small.names))}, the fit rests on too few rows to resample. The "
+            "uncertainty of each such level's mean comes from its own spread, taking its errors as roughly normal "
+            "apart from gross ones."
         )
     return estimates, tuple(notes)
 

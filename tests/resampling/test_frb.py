@@ -45,7 +45,7 @@ def test_equals_the_corrected_fixed_point_step(method, c):
 
 
 def test_follows_real_refits_in_a_large_sample():
-    fit = rb.fit(FORMULA, simulate(Design(n=1000, truth=(1, 2, 1), contamination=0.1), 2))
+    fit = rb.fit(FORMULA, simulate(Design(n=1000, truth=(1, 2, 1), contamination=0.1), 2).sort_values("x1"))
     fast, real = (rb.bootstrap(fit, scheme, n_resamples=200).replicates for scheme in ("frb", "recommended"))
     assert ((fast - real).std() < 0.1 * real.std()).all()
 

@@ -12,7 +12,8 @@ def fitted(method="mm", seed=1, options=None, **design):
 
 
 def test_students_interval_is_exact_for_least_squares():
-    fit = fitted("ols", options={"cov_type": "classical"}, n=12)
+    fit = fitted("ols", options={"cov_type": "classical"}, n=12, seed=2)
+    assert Lookalike.of(fit).trend is None
     table = rb.calibrate(fit, intervals="formula", n_datasets=2000).table
     assert (abs(table.coverage - 0.95) < 3 * table.mc_se).all()
 

@@ -5,32 +5,43 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from rbteach.publishing.report.spread import spread_check
-from scipy.stats import spearmanr
 
 import rbteach as rb
+from rbteach.estimators.heteroscedasticity import spread_test
 from rbteach.publishing.report import findings, formats
 from rbteach.publishing.report.analysis import analyse
+from rbteach.publishing.report.checks import Checks
 from rbteach.publishing.report.request import Request
 
 
-def test_the_spread_check_is_spearmans_test_on_the_unflagged_rows():
-    data = rb.load("engel")
-    fit = rb.fit("food_exp ~ income", data)
-    kept = data.index.difference(fit.outliers)
-    expected = spearmanr(fit.resid[kept].abs(), data.income[kept])
-    np.testing.assert_allclose(spread_check(fit).loc["income"], [expected.statistic, expected.pvalue], rtol=1e-6)
+def spread_sentences(tmp_path, data, **settings):
+    pd.DataFrame(data).to_csv(tmp_path / "data.csv", index=False)
+    analysis = analyse(Request(file=str(tmp_path / "data.csv"), **settings))
+    return findings.spread(analysis, Checks("", pd.DataFrame(), spread_test(analysis.fit), "", ()))
 
 
-@pytest.mark.parametrize(("growth", "low", "high"), [(0, 0, 0.09), (0.8, 0.85, 1)])
-def test_the_spread_check_has_power_and_outliers_do_not_set_it_off(growth, low, high):
-    rng, alarms = np.random.default_rng(1), []
-    for _ in range(100):
-        a, b, error = rng.normal(size=(3, 80))
-        y = a + b + error * np.exp(growth * a)
-        a[:8], y[:8] = a[:8] + 6, y[:8] - 20
-        alarms.append(spread_check(rb.fit("y ~ a + b", {"y": y, "a": a, "b": b})).p.min() < findings.SIGNIFICANCE)
-    assert low <= np.mean(alarms) <= high
+def test_a_small_wide_level_is_not_missed_for_being_flagged(tmp_path):
+    y = np.r_[10 + np.round(np.sin(np.arange(1.0, 31) ** 2), 2), 4, 6, 8, 10, 12, 12.5, 13, 15]
+    text = spread_sentences(tmp_path, {"g": ["a"] * 30 + ["b"] * 8, "y": y}, formula="y ~ g")
+    assert "where g = b" in text and "--spread g" in text and "no clear sign" not in text
+
+
+def test_spread_is_suggested_until_it_is_given(tmp_path):
+    x = np.linspace(1, 20, 80)
+    data = {"dose given": x, "y": 5 * x + x / 2 * np.random.default_rng(0).normal(size=80)}
+    text = spread_sentences(tmp_path, data, formula="y ~ `dose given`")
+    assert "grows with dose given" in text and "--spread '`dose given`'" in text
+    text = spread_sentences(tmp_path, data, formula="y ~ `dose given`", spread="log(`dose given`)")
+    assert "no clear sign" in text and "--spread" not in text
+
+
+@pytest.mark.parametrize(
+    ("cov_type", "words"), [("hc3", "but not an equal spread"), ("classical", "and an equal spread")]
+)
+def test_the_assumptions_are_those_of_the_interval_that_was_used(tmp_path, monkeypatch, cov_type, words):
+    monkeypatch.setattr("rbteach.publishing.report.analysis.RECOMMENDED_UP_TO", 0)
+    settings = {"formula": "food_exp ~ income", "method": "ols", "options": {"cov_type": cov_type}}
+    assert words in spread_sentences(tmp_path, rb.load("engel"), **settings)
 
 
 @pytest.mark.parametrize(

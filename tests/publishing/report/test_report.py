@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import rbteach as rb
 from rbteach.cli import main
 from rbteach.publishing import cells, parameters
 from rbteach.publishing.report.request import NAMES, Request
@@ -100,6 +101,21 @@ def test_a_nonlinear_report(tmp_path):
     results = json.loads((tmp_path / "results.json").read_text())
     assert results["comparison"]["estimates"] == pytest.approx({"vmax": 190.806, "k": 0.060389}, rel=1e-4)  # R's nls
     assert "vmax is estimated at" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_spread_and_cluster_reach_the_report_and_its_parameter_file(tmp_path):
+    data = rb.load("engel").assign(town=lambda table: table.index % 20)
+    data.to_csv(tmp_path / "engel.csv", index=False)
+    model = ["--formula", "food_exp ~ income", "--spread", "log(income)", "--cluster", "town", "--resamples", 199]
+    assert rbteach("report", tmp_path / "engel.csv", *model, "--out", tmp_path / "out").exit_code == 0
+    again = json.loads(rbteach("fit", "-f", tmp_path / "out" / "parameters.yaml", "--json").stdout)
+    fit = rb.fit("food_exp ~ income", data, spread="log(income)", cluster="town")
+    assert again["spread_model"]["coefficients"] == pytest.approx(fit.spread_params.to_dict())
+    assert again["clusters"] == {"column": "town", "count": 20}
+    high = rb.bootstrap(fit, n_resamples=199).conf_int().loc["income", "high"]
+    assert again["coefficients"]["income"]["high"] == pytest.approx(high)
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "independent clusters" in page and "estimated again" in page and "independent rows" not in page
 
 
 def test_the_notebooks_defaults_are_the_commands():
