@@ -49,11 +49,13 @@ class Expansion:
         return cls(z * np.sqrt(weights)[:, None], transform, fit.df_t, most, clusters, small, count)
 
     def _of_rows(self, influence: Floats) -> tuple[Floats, Floats]:
-        if self.small is not None:
+        leverages = (self.basis**2).sum(axis=1)
+        if self.small is not None:  # pairs already vary enough for the leverage that a level's own mean gives
             rows, directions = self.small.rows, self.small.directions
             influence[rows] -= directions @ (directions.T @ influence[rows])
+            leverages[rows] = np.maximum(leverages[rows] - (directions**2).sum(axis=1), 0)
         shares = influence**2
-        leverage = np.clip((self.basis**2).sum(axis=1) @ shares, 1e-9, self.most_leverage)
+        leverage = np.clip(leverages @ shares, 1e-9, self.most_leverage)
         df = self.df / np.maximum(shares.sum(axis=0), 1e-3) ** 2  # Satterthwaite's, if the rest is known exactly
         return leverage, np.minimum(df, _DF_TIMES_LEVERAGE / leverage)
 

@@ -7,6 +7,7 @@ Only where the data themselves leave the choice between two solutions open does 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import qr
@@ -25,6 +26,7 @@ from rbteach.resampling.small_levels import redraw_small_levels
 from rbteach.tables.columns import listing
 
 _SPANNING_SETS = 32
+_ROWS_FOR_A_SCALE = 4  # a refit needs more than this for each coefficient of the small levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +88,20 @@ def recommended_scheme(fit: Fit) -> Scheme:
     return SortedPairs(order, anchors, chances[order], rejected[order] if limited else None)
 
 
+def _holds_scale(fit: Fit) -> bool:
+    """Say whether small levels take so many coefficients, as in a paired design, that repeats would ruin the scale."""
+    if (small := fit.small_levels) is None or fit.spread is not None or not fit.model.depends_on_scale:
+        return False
+    return bool(_ROWS_FOR_A_SCALE * small.directions.shape[1] >= fit.nobs)
+
+
 def refit_carefully(
     fit: Fit, keys: Keys, start: Estimates | None, run: Callable[[Keys, Solver], Estimates]
 ) -> tuple[Estimates, tuple[str, ...]]:
     """Return the replicates, and notes on how they were made. `run` applies a solver to the resamples of some keys."""
-    estimates, notes = run(keys, fit.solver(start)), []
+    held = partial(fit.model.solve_at_scale, own=fit.estimates)
+    hold = start is not None and fit.second_solution is None and _holds_scale(fit)
+    estimates, notes = run(keys, held if hold else fit.solver(start)), []
     if start is not None and fit.second_solution is not None:
         other = run(keys, fit.solver(fit.second_solution))
         better = other.usable & (other.scale < estimates.scale)
@@ -99,9 +110,8 @@ def refit_carefully(
         estimates = estimates.replacing(failed, run(keys[failed], fit.solver(None)))
     exact = estimates.status == Status.EXACT
     if exact.any() and fit.scale > 0 and fit.model.depends_on_scale:
-        held = run(keys[exact], lambda batch: fit.model.solve_at_scale(batch, fit.estimates))
-        held = replace(held, spread=None if estimates.spread is None else np.zeros_like(estimates.spread[exact]))
-        estimates = estimates.replacing(exact, held)
+        unchanged = None if estimates.spread is None else np.zeros_like(estimates.spread[exact])
+        estimates = estimates.replacing(exact, replace(run(keys[exact], held), spread=unchanged))
         notes.append(f"{exact.sum()} resamples had so many ties that their scale was 0. They use the original one.")
     if (small := fit.small_levels) is not None:
         estimates = replace(estimates, params=redraw_small_levels(fit, small, estimates.params, keys))
