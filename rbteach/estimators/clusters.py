@@ -6,6 +6,7 @@ import numpy as np
 
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
+from rbteach.estimators.covariance import sum_by_group
 from rbteach.tables.columns import listing
 from rbteach.tables.frame import Frame
 from rbteach.tables.groups import Grouping
@@ -68,8 +69,18 @@ def require_independent(frame: Frame, what: str) -> None:
         )
 
 
-def intraclass_correlation(clusters: Grouping, residuals: Floats) -> float:
-    """Return the mean product of two residuals of one cluster over the mean square, kept from 0 to 1."""
-    sums, squares = np.bincount(clusters.codes, residuals), residuals @ residuals
-    pairs = clusters.sizes @ (clusters.sizes - 1)
-    return float(np.clip((sums @ sums - squares) / pairs / (squares / len(residuals)), 0, 1)) if pairs else 0.0
+def intraclass_correlation(clusters: Grouping, residuals: Floats, jacobian: Floats) -> float:
+    """Return the share of the errors' variance that a cluster's rows have in common, by the analysis of variance.
+
+    It allows for the degrees of freedom that the regressors take from between the clusters.
+    """
+    n, sizes = len(residuals), clusters.sizes
+    columns = np.column_stack([residuals, np.linalg.qr(jacobian)[0]])
+    squares = sum_by_group(columns[None], clusters.codes[None])[0] ** 2 / sizes[:, None]
+    between, freedom = squares[:, 0].sum(), 1 - squares[:, 1:].sum(axis=1)
+    within_df = n - jacobian.shape[1] - freedom.sum()
+    if min(freedom.sum(), within_df) < 0.5:
+        return 0.0
+    within = (residuals @ residuals - between) / within_df
+    shared = max(between - within * freedom.sum(), 0) / (sizes @ freedom)
+    return float(shared / (shared + within))

@@ -244,12 +244,17 @@ class Bootstrap(Replicates):
         local = self.start is not None and self.model is self.fit.model
         return f"{phrase}, each refitted from the original solution" if local else phrase
 
+    @property
+    def default_limits(self) -> str:
+        """The default interval, as a phrase."""
+        return "expanded percentile limits" if self.default_method == "expanded" else f"{self.default_method} limits"
+
     def summary(self) -> Summary:
         """Return the estimates with their bootstrap bias, standard errors, 95% limits and p-values."""
         limits, doubts = self._limits(self.default_method, 0.95)
         bounds = pd.DataFrame(limits, self._names, ["low", "high"])
         table = pd.concat([self.params, self.bias, self.bse, bounds, self.pvalues], axis=1)
-        facts = f"{self.description}; 95% {self.default_method} limits."
+        facts = f"{self.description}; 95% {self.default_limits}."
         notes = (facts, *self._counts(serious=False), *self.notes, *self._strays())
         notes += tuple(filter(None, [self.model.resampling_note]))
         return Summary(f"Bootstrap. {self.fit.model.title}", table, notes, self.fit.warnings + self.warnings + doubts)

@@ -44,6 +44,10 @@ class Lookalike(Design):
         spreads = fit.scale * np.exp(regression.log_sd(regression.fit(residuals / fit.scale)))
         sizes = residuals / spreads
         ordinary = np.abs(sizes) <= max(OUTLIER_CUTOFF, -ndtri(0.25 / n))  # Chauvenet's: half a row lies beyond
+        intraclass = 0.0
+        if frame.clusters is not None:
+            jacobian = fit.model.jacobian(fit.estimates.params)[0] / spreads[:, None]
+            intraclass = intraclass_correlation(frame.clusters, sizes * ordinary, jacobian)
         return cls(
             name="like the data",
             n=n,
@@ -55,7 +59,7 @@ class Lookalike(Design):
             trend=None if trend is None else trend.name,
             spread_terms=None if frame.spread is None else frame.spread.text,
             clusters=frame.clusters,
-            intraclass=0.0 if frame.clusters is None else intraclass_correlation(frame.clusters, sizes * ordinary),
+            intraclass=intraclass,
         )
 
     def errors(self, rng: Generator) -> Floats:

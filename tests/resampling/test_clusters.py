@@ -11,8 +11,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import t as student
 
 import rbteach as rb
+from rbteach.estimators.clusters import intraclass_correlation
 from rbteach.estimators.methods import METHODS
 from rbteach.papers import medlad, mreg, wmm
+from rbteach.tables.groups import Grouping
 
 R = json.loads((Path(__file__).parents[1] / "reference" / "clusters.json").read_text())
 DATA, FORMULA = pd.DataFrame(R["data"]), "y ~ treated + x"
@@ -147,6 +149,15 @@ def test_what_cannot_honour_clusters_is_an_error(call):
 def test_bad_clusters(cluster, message):
     with pytest.raises(rb.InputError, match=message):
         rb.fit(FORMULA, DATA, cluster=cluster)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.7])
+def test_the_intraclass_correlation_is_about_unbiased(share):
+    rng, clusters = np.random.default_rng(0), Grouping.of("subject", DATA.subject)
+    X = np.column_stack([np.ones(78), DATA.treated, DATA.x])
+    y = share**0.5 * rng.normal(size=(12, 500))[clusters.codes] + (1 - share) ** 0.5 * rng.normal(size=(78, 500))
+    found = [intraclass_correlation(clusters, residuals, X) for residuals in (y - X @ np.linalg.lstsq(X, y)[0]).T]
+    assert np.mean(found) == pytest.approx(share, abs=0.07)
 
 
 def test_the_calibration_simulates_the_dependence():

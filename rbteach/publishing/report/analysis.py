@@ -54,8 +54,8 @@ class Analysis:
     def description(self) -> str:
         """How the standard errors and limits were found."""
         if self.boot is not None:
-            limits = self.boot.default_method
-            return f"Standard errors and {limits} limits come from a bootstrap with {self.boot.description}."
+            limits = self.boot.default_limits
+            return f"Standard errors and {limits} come from a bootstrap with {self.boot.description}."
         return f"Standard errors come from the {self.fit.cov_type} formula, and limits from Student's t."
 
     @property
