@@ -35,7 +35,7 @@ def map_chunks(
     if len(chunks) == 1:
         return [work(chunks[0])]
     done: Any = map(work, chunks)
-    if n_jobs != 1:
+    if n_jobs != 1 and sys.platform != "emscripten":  # a browser has no threads
         done = Parallel(n_jobs, prefer="threads", return_as="generator")(delayed(work)(chunk) for chunk in chunks)
     results = []
     with progress_bar(total, description, show=progress) as bar:

@@ -46,6 +46,11 @@ def test_kernels_import_only_kernels():
     assert set().union(*map(imported_by, (PACKAGE / "kernels").rglob("*.py"))) <= {"kernels"}
 
 
+def test_the_kernels_layout_needs_no_numba():
+    code = "import sys; sys.modules['numba'] = None; from rbteach.kernels.layout import padded; print(padded(17))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "32\n"
+
+
 def test_importing_rbteach_loads_neither_matplotlib_nor_jupyter():
     code = "import sys; from rbteach import fit, bootstrap, load; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbteach.arrays import Floats, Ints
+from rbteach.kernels.layout import aligned, padded
 from rbteach.kernels.picking import take_rows
-from rbteach.kernels.simd import aligned, padded
 
 _FAR = 10.0  # typical sizes; a row further out than this counts as if it were this far
 

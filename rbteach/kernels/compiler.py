@@ -2,17 +2,19 @@
 
 import hashlib
 import os
+import pickle
 import re
 import sys
-import tempfile
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,22 +38,43 @@ def _cache_folder(module: str) -> str | None:
             try:
                 folder = Path(root, f"{module}-{digest}")
                 folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+                probe = folder / uuid.uuid4().hex  # on Windows, tempfile would retry a denied folder without end
+                probe.open("x").close()
+                probe.unlink()
             except OSError:
                 continue
             return str(folder)
     return None
 
 
+class _ForgivingCache(caching.FunctionCache):
+    """A cache in which a damaged file is a miss, and a full disk costs only another compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # the last two if the index could not be flushed
+            super().save_overload(sig, data)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. With no writable folder it is compiled again in each process."""
-    folder = _cache_folder(function.__module__.rpartition(".")[2])
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = previous
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    if folder := _cache_folder(function.__module__.rpartition(".")[2]):
+        previous, config.CACHE_DIR = config.CACHE_DIR, folder
+        try:
+            with suppress(RuntimeError):  # numba's own test of the folder failed
+                compiled._cache = _ForgivingCache(function)
+        finally:
+            config.CACHE_DIR = previous
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

@@ -14,7 +14,8 @@ from rbteach.kernels.lanes import (
     sort_lanes,
     workspace,
 )
-from rbteach.kernels.simd import LANES, Array, Vector, load, maximum, minimum, padded, spread, store
+from rbteach.kernels.layout import LANES, Array, padded
+from rbteach.kernels.simd import Vector, load, maximum, minimum, spread, store
 
 
 def screen_s(data: Array, n: int, starts: Array, steps: int, target: float, zero: float) -> Array:

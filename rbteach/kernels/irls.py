@@ -7,21 +7,9 @@ import numpy as np
 
 from rbteach.kernels.codes import EXACT, FAILED, NOT_CONVERGED, OK, SINGULAR
 from rbteach.kernels.compiler import helper, kernel
+from rbteach.kernels.layout import LANES, Array, aligned
 from rbteach.kernels.rows import gram_size, least_squares_step, real_rows, residuals, select
-from rbteach.kernels.simd import (
-    LANES,
-    Array,
-    Vector,
-    absolute,
-    aligned,
-    fma,
-    load,
-    maximum,
-    minimum,
-    spread,
-    store,
-    total,
-)
+from rbteach.kernels.simd import Vector, absolute, fma, load, maximum, minimum, spread, store, total
 
 SQUARE, HUBER, BISQUARE = range(3)  # losses
 FIXED, ROOT_MEAN_SQUARE, MEDIAN, CENTRED_MEDIAN, M_SCALE = range(5)  # how the scale is found at each step

@@ -6,21 +6,9 @@ import numpy as np
 
 from rbteach.kernels.codes import NOT_CONVERGED, OK, SINGULAR
 from rbteach.kernels.compiler import helper, kernel
+from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import residuals, select
-from rbteach.kernels.simd import (
-    LANES,
-    Array,
-    absolute,
-    aligned,
-    fma,
-    less_product,
-    load,
-    padded,
-    spread,
-    store,
-    total,
-    where_le,
-)
+from rbteach.kernels.simd import absolute, fma, less_product, load, spread, store, total, where_le
 from rbteach.kernels.simplex import coordinates, exchange, reset
 
 

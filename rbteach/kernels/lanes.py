@@ -11,19 +11,16 @@ import numpy as np
 
 from rbteach.kernels.codes import PIVOT_FLOOR, PIVOT_SHARE
 from rbteach.kernels.compiler import helper
+from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import gram_size
 from rbteach.kernels.simd import (
-    LANES,
-    Array,
     Vector,
     absolute,
-    aligned,
     fma,
     less_product,
     load,
     maximum,
     order_rows,
-    padded,
     root,
     spread,
     store,

@@ -6,22 +6,9 @@ import numpy as np
 
 from rbteach.kernels.compiler import helper, kernel
 from rbteach.kernels.lanes import Workspace, gather, lane_residuals, scatter, sort_lanes, workspace
+from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import keep_smallest, real_rows, residuals
-from rbteach.kernels.simd import (
-    LANES,
-    Array,
-    absolute,
-    aligned,
-    fma,
-    highest,
-    less_product,
-    load,
-    maximum,
-    padded,
-    spread,
-    store,
-    where_le,
-)
+from rbteach.kernels.simd import absolute, fma, highest, less_product, load, maximum, spread, store, where_le
 from rbteach.kernels.simplex import coordinates, exchange, reset
 
 # A minimax fit ties p + 1 rows at the edge of its band. If rounding chose among them, the search would take another

@@ -16,8 +16,9 @@ from rbteach.kernels.lanes import (
     sort_lanes,
     workspace,
 )
+from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import gram_size, keep_smallest, least_squares_step, real_rows, residuals
-from rbteach.kernels.simd import LANES, Array, aligned, fma, load, padded, spread, store, total
+from rbteach.kernels.simd import fma, load, spread, store, total
 
 
 def screen_lts(data: Array, n: int, starts: Array, steps: int, h: int) -> Array:

@@ -7,7 +7,7 @@ fit on by one step, and writes the points at which it wants the next values.
 import math
 
 from rbteach.kernels.compiler import helper, kernel
-from rbteach.kernels.simd import Array
+from rbteach.kernels.layout import Array
 
 SQUARE, BISQUARE, HAMPEL = range(3)  # losses
 CONVERGED, RUNNING, STALLED, UNDEFINED = range(4)  # outcomes

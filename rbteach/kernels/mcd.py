@@ -18,8 +18,9 @@ from rbteach.kernels.lanes import (
     sort_lanes,
     workspace,
 )
+from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import cholesky, gram_size, keep_smallest, real_rows, weighted_gram
-from rbteach.kernels.simd import LANES, Array, aligned, fma, less_product, load, padded, spread, store
+from rbteach.kernels.simd import fma, less_product, load, spread, store
 
 _STEPS = 3
 

@@ -1,7 +1,7 @@
 """Nelder-Mead steps for a batch of functions that the caller evaluates, one point each between calls."""
 
 from rbteach.kernels.compiler import kernel
-from rbteach.kernels.simd import Array
+from rbteach.kernels.layout import Array
 
 # What a trial point is. A phase from 0 to p means that vertex, while a new or shrunken simplex is being valued.
 REFLECTION, EXPANSION, CONTRACTION, DONE = -1, -2, -3, -4

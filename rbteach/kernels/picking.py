@@ -3,9 +3,10 @@
 import numpy as np
 
 from rbteach.kernels.compiler import kernel
-from rbteach.kernels.simd import Array, aligned, padded
+from rbteach.kernels.layout import Array, aligned, padded
 
 _INFINITE = np.float64(np.inf).view(np.int64)
+_ALL_BUT_SIGN = np.iinfo(np.int64).max
 
 
 def take_rows(data: Array, rows: Array) -> Array:
@@ -31,13 +32,11 @@ def best_candidates(candidates: Array, scores: Array, count: int) -> Array:
     """
     size = candidates.shape[1]
     bits = max(16, size.bit_length())
-    keys = np.sort(np.abs(scores[:, :size]).view(np.int64) >> bits << bits | np.arange(size), axis=1)
+    magnitudes = scores[:, :size].view(np.int64) & _ALL_BUT_SIGN  # np.abs need not clear a NaN's sign
+    keys = np.sort(magnitudes >> bits << bits | np.arange(size), axis=1)
     keys[:, 1:][keys[:, 1:] >> bits == keys[:, :-1] >> bits] = _INFINITE
     keys = np.sort(keys, axis=1)[:, :count]
-    best = np.take(
-        candidates.reshape(-1, candidates.shape[2]),
-        (keys & (1 << bits) - 1) + size * np.arange(len(keys))[:, None],
-        axis=0,
-    )
+    places = (keys & (1 << bits) - 1) + size * np.arange(len(keys))[:, None]
+    best = np.take(candidates.reshape(-1, candidates.shape[2]), places.astype(np.intp, copy=False), axis=0)
     best[keys >= _INFINITE] = np.nan
     return best

@@ -8,9 +8,8 @@ import math
 
 from rbteach.kernels.codes import PIVOT_FLOOR, PIVOT_SHARE
 from rbteach.kernels.compiler import helper
+from rbteach.kernels.layout import LANES, Array
 from rbteach.kernels.simd import (
-    LANES,
-    Array,
     absolute,
     fma,
     highest,

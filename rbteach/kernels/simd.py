@@ -5,39 +5,22 @@ vectorise, makes the speed dependable and fixes the order of every sum, so no ke
 +, -, * and / and every function here accept a plain number in place of a vector. They exist only inside kernels.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer, infer_global
 from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
-LANES = 16
+from rbteach.kernels.layout import LANES
 
-Array = NDArray[Any]
 Vector = Any
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
-
-
-def padded(count: int, multiple: int = LANES) -> int:
-    """Round a length up to a whole number of vectors."""
-    return -(-count // multiple) * multiple
-
-
-def aligned(*shape: int, dtype: type = np.float64) -> Array:
-    """Return zeros that start on a cache line, where a vector load costs half as much."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    offset = -raw.ctypes.data % 64
-    return raw[offset : offset + size].view(dtype).reshape(shape)
 
 
 class _VectorType(types.Type):

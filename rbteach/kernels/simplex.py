@@ -4,7 +4,8 @@
 """
 
 from rbteach.kernels.compiler import helper
-from rbteach.kernels.simd import LANES, Array, fma, less_product, load, spread, store, total
+from rbteach.kernels.layout import LANES, Array
+from rbteach.kernels.simd import fma, less_product, load, spread, store, total
 
 
 @helper

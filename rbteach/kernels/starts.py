@@ -7,17 +7,8 @@ of many levels, each subset is instead built a row at a time, skipping dependent
 import numpy as np
 
 from rbteach.kernels.compiler import helper, kernel
-from rbteach.kernels.simd import (
-    LANES,
-    Array,
-    absolute,
-    aligned,
-    less_product,
-    load,
-    spread,
-    store,
-    where_le,
-)
+from rbteach.kernels.layout import LANES, Array, aligned
+from rbteach.kernels.simd import absolute, less_product, load, spread, store, where_le
 
 _GAMMA, _FIRST, _SECOND = (np.uint64(k) for k in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 _S27, _S30, _S32 = np.uint64(27), np.uint64(30), np.uint64(32)

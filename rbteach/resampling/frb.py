@@ -68,7 +68,7 @@ class FastRobust(Model):
         own = self.own[np.zeros(count, np.int64)]
         if self.own.scale[0] == 0:
             return own
-        places = batch.rows + n * np.arange(count)[:, None]
+        places = (batch.rows + n * np.arange(count)[:, None]).astype(np.intp, copy=False)
         times = np.bincount(places.ravel(), minlength=count * n).reshape(count, n).astype(float)
         sums = (self.columns[:-1] * times[:, None, :]) @ self.columns.T
         gram, score = sums[:, :, :-1], sums[:, :, -1:]

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose
 
 from rbteach import streams
 from rbteach.kernels.lanes import _network
+from rbteach.kernels.layout import aligned, padded
 from rbteach.kernels.picking import best_candidates, take_rows
 from rbteach.kernels.rows import real_rows, select
-from rbteach.kernels.simd import aligned, padded
 from rbteach.kernels.starts import draw_starts
 
 
@@ -59,6 +59,11 @@ def test_subsets_are_equally_likely():
     data = take_rows(np.random.default_rng(0).normal(size=(1, 3, 5)), np.arange(5)[None])
     counts = Counter(map(frozenset, draw_starts(data, 5, streams.make_keys(0, 1), 10_000)[1][0].tolist()))
     assert len(counts) == 10 and all(abs(count - 1000) < 120 for count in counts.values())
+
+
+def test_a_nan_with_its_sign_set_is_still_a_failure():
+    best = best_candidates(np.arange(3.0).reshape(1, 3, 1), np.array([[2.0, np.copysign(np.nan, -1), 1.0]]), 3)
+    assert_allclose(best.ravel(), [2, 0, np.nan])
 
 
 def test_best_candidates_skip_repeats_and_failures():

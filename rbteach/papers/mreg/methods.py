@@ -112,5 +112,5 @@ def count_resamples(boot: Bootstrap) -> pd.Series:
     """Return how many refits were ordinary, exact (both kept), and not converged or singular (both left out)."""
     if not isinstance(boot, Bootstrap):
         raise InputError(f"Expected the result of a bootstrap, not a {type(boot).__name__}.")
-    counts = np.bincount(np.minimum(boot.estimates.status, Status.SINGULAR), minlength=4)
+    counts = np.bincount(np.minimum(boot.estimates.status, Status.SINGULAR).astype(np.intp), minlength=4)
     return pd.Series(counts, ["ordinary", "exact", "not converged", "singular"], name="resamples")
