@@ -85,7 +85,6 @@ class Screened(Deletion):
     """Drop the rows that the others predict badly: by more than `c` standard errors, or by more than `limit`."""
 
     method, title = "screened", "Least squares without the rows of large leave-one-out residual"
-    chunk_size = 256
 
     def __init__(self, frame: ModelMatrix, *, c: float | None = None, limit: float | None = None) -> None:
         super().__init__(frame)

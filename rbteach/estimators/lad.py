@@ -17,7 +17,6 @@ class Lad(CompiledModel):
     may_tie = True
     timing = Timing(10, 0.012)
     objective_power = 1
-    chunk_size = 256
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         beta, objective, status = lad(stack.data, stack.n)

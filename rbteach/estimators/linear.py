@@ -12,9 +12,8 @@ from rbteach.arrays import Bools, Floats, Ints, Keys
 from rbteach.errors import InputError
 from rbteach.estimators.conditioning import Coordinates
 from rbteach.estimators.model import Batch, Estimates, Model, Status
+from rbteach.kernels.codes import MAD_AT_NORMAL as MAD_AT_NORMAL
 from rbteach.tables.frame import ModelMatrix
-
-MAD_AT_NORMAL = 0.6745
 
 
 class LinearModel(Model):
@@ -90,6 +89,7 @@ class Stack:
     keys: Keys
     thorough: bool = False  # the model's own data, rather than refits
     batch: Batch | None = None  # from which refits were laid out
+    precision: type = np.float64  # in which a search screens its starts
 
     @property
     def p(self) -> int:

@@ -60,7 +60,6 @@ class LeastSquares(CompiledModel):
     resists_outliers = resists_leverage = False
     expand_limits = True
     timing = local_timing = Timing(10, 0.012)
-    chunk_size = 256
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         return least_squares(stack, self.coordinates.zero)
@@ -74,7 +73,6 @@ class _MEstimator(CompiledModel):
     expand_limits = True
     timing = local_timing = Timing(10, 0.012)
     objective_power = 0
-    chunk_size = 256
     loss: int
 
     def __init__(self, frame: ModelMatrix, psi: Huber | Bisquare, scale: str) -> None:

@@ -15,7 +15,7 @@ from rbteach.errors import FitWarning, InputError
 from rbteach.estimators.conditioning import Coordinates
 from rbteach.estimators.corrections import consistency, small_sample
 from rbteach.estimators.linear import Stack
-from rbteach.estimators.search import Criterion, scaled_count, search
+from rbteach.estimators.search import Criterion, rank_tolerance, scaled_count, search
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.kernels.mcd import polish_mcd, screen_mcd
 from rbteach.tables.columns import as_table, select_rows
@@ -27,10 +27,16 @@ class _Determinant(Criterion):
     finalists = 30
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
-        return screen_mcd(stack.data, stack.n, subsets, scaled_count(self.h, stack, n))
+        h = scaled_count(self.h, stack, n)
+        return screen_mcd(stack.data, stack.n, subsets, h, rank_tolerance(stack), stack.precision)
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         return candidates, polish_mcd(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))[0]
+
+    def resolution(self, stack: Stack, best: Floats, scores: Floats) -> Floats:
+        """Return the least variance of a variable given the earlier ones, since distances are found from squares."""
+        a = np.arange(stack.p)
+        return np.asarray((best[:, 0] / best[:, a * (a + 3) // 2].max(axis=1)) ** 2) * (scores > 0)
 
 
 @dataclass(frozen=True, eq=False)

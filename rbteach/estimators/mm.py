@@ -11,7 +11,7 @@ from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import at_scale, iterate, tolerance
 from rbteach.estimators.model import Batch, Estimates, Timing
 from rbteach.estimators.psi import Bisquare
-from rbteach.estimators.search import Criterion, in_two_rounds, local_minima, search
+from rbteach.estimators.search import Criterion, in_two_rounds, local_minima, relative_size, search
 from rbteach.kernels import irls
 from rbteach.kernels.fast_s import screen_s
 from rbteach.tables.frame import ModelMatrix
@@ -36,11 +36,15 @@ class _Scale(Criterion):
         return irls.Rule(irls.BISQUARE, C_BREAKDOWN, irls.M_SCALE, target, stop, self.zero)
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
-        improve = partial(screen_s, stack.data, stack.n, target=self.rule(stack, n, 0.0).constant, zero=self.zero)
+        target = self.rule(stack, n, 0.0).constant
+        improve = partial(screen_s, stack.data, stack.n, target=target, zero=self.zero, precision=stack.precision)
         return in_two_rounds(improve, starts, stack, 32)
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         return irls.irls(stack.data, stack.n, candidates, self.rule(stack, n, 1e-3))[:2]
+
+    def resolution(self, stack: Stack, best: Floats, scores: Floats) -> Floats:
+        return relative_size(scores, best)
 
 
 class S(CompiledModel):

@@ -125,7 +125,7 @@ class Model(ABC):
     timing: Timing = Timing(200, 0.08)  # of a refit with the full search
     local_timing: Timing = Timing(20, 0.024)
     resampling_note: str = ""  # a caution that every bootstrap of this estimator repeats
-    chunk_size: int = 64  # data sets in one call of `solve`; lowered when the data are large
+    chunk_size: int = 256  # data sets in one call of `solve`; lowered when the data are large
 
     _options: tuple[tuple[Any, ...], dict[str, Any]]
 

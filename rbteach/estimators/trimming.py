@@ -12,7 +12,8 @@ from rbteach.estimators.corrections import consistency, lms_scale, small_sample
 from rbteach.estimators.linear import CompiledModel, Stack
 from rbteach.estimators.m import least_squares
 from rbteach.estimators.model import Batch, Estimates, Status, Timing
-from rbteach.estimators.search import Criterion, in_two_rounds, scaled_count, search
+from rbteach.estimators.search import Criterion, in_two_rounds, rank_tolerance, relative_size, scaled_count, search
+from rbteach.kernels.layout import LANES
 from rbteach.kernels.lms import polish_lms, screen_lms
 from rbteach.kernels.lts import polish_lts, screen_lts
 from rbteach.kernels.picking import best_candidates
@@ -28,14 +29,25 @@ LMS_NOTE = (
 @dataclass(frozen=True)
 class _TrimmedSum(Criterion):
     h: int
-    finalists = 20
+    finalists: int
+    survivors: int  # of the first round
+
+    @classmethod
+    def of(cls, h: int, p: int, n_starts: int) -> "_TrimmedSum":
+        """More candidates go on where there are more coefficients, and fewer where there are fewer starts."""
+        share = min(n_starts / 500, 1)
+        return cls(h, max(int(20 * share), 4), max(int(LANES * min(max(p + 2, 4), 12) * share), LANES))
 
     def screen(self, stack: Stack, n: int, starts: Floats, subsets: Ints) -> tuple[Floats, Floats]:
-        improve = partial(screen_lts, stack.data, stack.n, h=scaled_count(self.h, stack, n))
-        return in_two_rounds(improve, starts, stack, 16 * max(4, min(stack.p + 2, 12)))
+        h, tolerance = scaled_count(self.h, stack, n), rank_tolerance(stack)
+        improve = partial(screen_lts, stack.data, stack.n, h=h, tolerance=tolerance, precision=stack.precision)
+        return in_two_rounds(improve, starts, stack, self.survivors)
 
     def polish(self, stack: Stack, n: int, candidates: Floats) -> tuple[Floats, Floats]:
         return candidates, polish_lts(stack.data, stack.n, candidates, scaled_count(self.h, stack, n))
+
+    def resolution(self, stack: Stack, best: Floats, scores: Floats) -> Floats:
+        return relative_size(np.sqrt(scores / self.h), best)
 
 
 @dataclass(frozen=True)
@@ -105,7 +117,8 @@ class Lts(_Trimming):
         return np.sqrt(objective / h * consistency(h / n)) * self._small_sample("", n, p)
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
-        beta, objective = self._minimise(stack, start, _TrimmedSum(self._h(stack.n, stack.p)))
+        criterion = _TrimmedSum.of(self._h(stack.n, stack.p), stack.p, self.n_starts)
+        beta, objective = self._minimise(stack, start, criterion)
         raw = self._judge(beta, self._raw_scale(objective, stack.n, stack.p), objective)
         return self._refit_inliers(stack, raw) if self.reweight else raw
 

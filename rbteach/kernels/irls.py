@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbteach.kernels.codes import EXACT, FAILED, NOT_CONVERGED, OK, SINGULAR
+from rbteach.kernels.codes import EXACT, FAILED, MAD_AT_NORMAL, NOT_CONVERGED, OK, SINGULAR, TINY
 from rbteach.kernels.compiler import helper, kernel
 from rbteach.kernels.layout import LANES, Array, aligned
 from rbteach.kernels.rows import gram_size, least_squares_step, real_rows, residuals, select
@@ -13,6 +13,17 @@ from rbteach.kernels.simd import Vector, absolute, fma, load, maximum, minimum, 
 
 SQUARE, HUBER, BISQUARE = range(3)  # losses
 FIXED, ROOT_MEAN_SQUARE, MEDIAN, CENTRED_MEDIAN, M_SCALE = range(5)  # how the scale is found at each step
+
+# In multiples of a rule's `zero`: the scale by which an exact fit picks its rows, the scale below which a loss of rank
+# is only rounding, and a move that is only rounding.
+_EXACT_SCALE, _COLLAPSING_SCALE, _NO_MOVE = 100.0, 1e4, 1e-3
+
+# The M-scale: its tolerances while the fit moves and at the end, and the limits of one Newton step as shares of it.
+_ROUGH, _FINE = 1e-2, 1e-7
+_MOST_FALL, _MOST_RISE = 0.75, 3.0
+_FLAT = 1e-6  # a sum of slopes below this is a plateau
+_CLOSED = 1e-14  # the width of a bracket, as a share of its end, that cannot shrink further
+_MOST_STEPS = 2000
 
 
 class Rule(NamedTuple):
@@ -24,7 +35,7 @@ class Rule(NamedTuple):
     constant: float  # the scale's divisor; for M_SCALE, the sum of rho, which has maximum 1
     tolerance: float  # on the root mean square move of the fitted values, in scales
     zero: float  # a scale up to this is an exact fit
-    max_steps: int = 2000
+    max_steps: int = _MOST_STEPS
 
 
 def irls(
@@ -66,7 +77,7 @@ def bisquare_weight(u: Vector) -> Vector:
 def _m_scale(r: Array, c: float, target: float, scale: float, tolerance: float, zero: float) -> float:
     """Solve sum rho(r / scale) = target by Newton's method, kept within a bracket."""
     low, high = 0.0, math.inf
-    for _ in range(2000):
+    for _ in range(_MOST_STEPS):
         rho, slope = spread(0.0), spread(0.0)
         for i in range(0, len(r), LANES):
             rho, slope = bisquare_sums(load(r, i) * (1.0 / (c * scale)), rho, slope)
@@ -75,12 +86,12 @@ def _m_scale(r: Array, c: float, target: float, scale: float, tolerance: float, 
             low = scale
         else:
             high = scale
-        step = min(max(excess / (6.0 * total(slope) + 1e-300), -0.75), 3.0)
+        step = min(max(excess / (6.0 * total(slope) + TINY), -_MOST_FALL), _MOST_RISE)
         if abs(step) < tolerance and excess != 0:
             return scale * (1.0 + step)
         # On a plateau, where exactly half of the residuals are zero, the scale is the plateau's lower end.
-        scale *= 1.0 + step if excess != 0 or total(slope) > 1e-6 else 0.25
-        if scale <= zero or (excess == 0 and scale == high) or high - low < 1e-14 * low:
+        scale *= 1.0 + step if excess != 0 or total(slope) > _FLAT else 1.0 - _MOST_FALL
+        if scale <= zero or (excess == 0 and scale == high) or high - low < _CLOSED * low:
             break
         if not low < scale < high:
             scale = math.sqrt(low) * math.sqrt(high)
@@ -119,8 +130,8 @@ def _update_scale(
         return _median_size(scratch, real, n, scale * rule.constant) / rule.constant
     if rule.scale == M_SCALE:
         if first:
-            scale = max(_median_size(r, real, n, scale) / 0.6745, rule.zero)
-        return _m_scale(r, rule.c, rule.constant, scale, 1e-7 if last else 1e-2, rule.zero)
+            scale = max(_median_size(r, real, n, scale) / MAD_AT_NORMAL, rule.zero)
+        return _m_scale(r, rule.c, rule.constant, scale, _FINE if last else _ROUGH, rule.zero)
     return scale
 
 
@@ -181,15 +192,15 @@ def _irls(
                 if last or not scale < math.inf or exact:
                     break
                 exact = scale <= rule.zero
-                _reweigh(r, prior, rule.loss, rule.c * (100 * rule.zero if exact else scale), weights)
+                _reweigh(r, prior, rule.loss, rule.c * (_EXACT_SCALE * rule.zero if exact else scale), weights)
                 moved, solvable = least_squares_step(data, weights, r, scratch, gram, beta)
                 # Huber's weights never reach 0. They lose rank only to rounding, as the scale collapses on a few rows.
-                if rule.loss != HUBER or step == 0 or scale > 1e4 * rule.zero:
+                if rule.loss != HUBER or step == 0 or scale > _COLLAPSING_SCALE * rule.zero:
                     full_rank = solvable
                 elif not solvable:
                     scale = 0.0
                     break
-                settled = moved <= n * (rule.tolerance * scale + 1e-3 * rule.zero) ** 2
+                settled = moved <= n * (rule.tolerance * scale + _NO_MOVE * rule.zero) ** 2
             losses[b, k] = _total_loss(r, prior, rule, scale)
             scales[b, k] = 0.0 if scale <= rule.zero else scale
             if not scale < math.inf:

@@ -4,12 +4,18 @@ import math
 
 import numpy as np
 
-from rbteach.kernels.codes import NOT_CONVERGED, OK, SINGULAR
+from rbteach.kernels.codes import LEAST_GAIN, NOT_CONVERGED, OK, SINGULAR
 from rbteach.kernels.compiler import helper, kernel
 from rbteach.kernels.layout import LANES, Array, aligned, padded
 from rbteach.kernels.rows import residuals, select
 from rbteach.kernels.simd import absolute, fma, less_product, load, spread, store, total, where_le
 from rbteach.kernels.simplex import coordinates, exchange, reset
+
+# Ties make the simplex method circle, so it picks its p rows for a response that is jittered in the 12th digit.
+_JITTER = 1e-12
+_NOISE = 1e-10  # a slope, or a row's change along an edge, that is only rounding
+_FIRST_GUESS = 0.05  # of the length of a step
+_STEPS, _STEPS_A_COLUMN = 1000, 200
 
 
 def lad(data: Array, n: int) -> tuple[Array, Array, Array]:
@@ -17,8 +23,7 @@ def lad(data: Array, n: int) -> tuple[Array, Array, Array]:
     p = data.shape[1] - 1
     beta, loss, status = np.zeros((len(data), p)), np.zeros(len(data)), np.zeros(len(data), np.int64)
     work = aligned(5, data.shape[2])
-    # Ties make the simplex method circle, so it picks its p rows for a response that is jittered in the 12th digit.
-    work[4, :n] = 1e-12 * np.sin(np.arange(1.0, n + 1) ** 2)
+    work[4, :n] = _JITTER * np.sin(np.arange(1.0, n + 1) ** 2)
     _lad(data, beta, loss, status, work, aligned(p, padded(p)), aligned(2, padded(p)), np.zeros(p, np.int64))
     return beta, loss, status
 
@@ -41,7 +46,7 @@ def _line_search(data: Array, direction: Array, sign: float, descent: float, wor
     r, change, distances, weights = work[0], work[1], work[2], work[3]
     noise = 0.0
     for j in range(len(data) - 1):
-        noise += 1e-10 * abs(direction[j])
+        noise += _NOISE * abs(direction[j])
     ahead = spread(0.0)
     for i in range(0, len(r), LANES):
         z = spread(0.0)
@@ -54,7 +59,7 @@ def _line_search(data: Array, direction: Array, sign: float, descent: float, wor
         ahead += weight
     if not total(ahead) > 0:
         return -1
-    step = select(distances, weights, min(max(descent / 2, noise), total(ahead) * (1 - 1e-12)), 0.05)[0]
+    step = select(distances, weights, min(max(descent / 2, noise), total(ahead) * (1 - LEAST_GAIN)), _FIRST_GUESS)[0]
     for i in range(0, len(r), LANES):
         store(r, i, less_product(load(r, i), load(change, i), step))
     for i in range(len(r)):
@@ -69,7 +74,7 @@ def _descend(data: Array, work: Array, inverse: Array, small: Array, basis: Arra
     p = len(basis)
     r, vector, slopes = work[0], small[0], small[1]
     reset(inverse)
-    for step in range(200 * p + 1000):
+    for step in range(_STEPS + _STEPS_A_COLUMN * p):
         _gradient(data, r, work[1], vector)
         coordinates(inverse, vector, slopes)
         leaving, steepest = min(step, p - 1), 0.0
@@ -77,7 +82,7 @@ def _descend(data: Array, work: Array, inverse: Array, small: Array, basis: Arra
             if abs(slopes[k]) > steepest:
                 leaving, steepest = k, abs(slopes[k])
         descent = abs(slopes[leaving]) - (step >= p)
-        if step >= p and descent <= 1e-10:
+        if step >= p and descent <= _NOISE:
             return OK
         row = _line_search(data, inverse[leaving], 1.0 if slopes[leaving] > 0 else -1.0, descent, work)
         if row < 0:

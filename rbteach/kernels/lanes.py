@@ -1,72 +1,40 @@
 """Steps of sixteen candidate fits to one data set, one candidate in each vector lane.
 
-`data` and the packing of Gram matrices are as in `rows`. Every other array has the lanes as its last axis. No step
-branches on a lane's values: selection is by a sorting network, on single precision, which only ranks candidates.
+`data` and the packing of Gram matrices are as in `rows`. The arrays that hold candidates have the lanes as their last
+axis, and no step branches on one lane's values. Each step works in the precision of the workspace.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
-from rbteach.kernels.codes import PIVOT_FLOOR, PIVOT_SHARE
+from rbteach.kernels.codes import PIVOT_FLOOR, PIVOT_SHARE, PIVOT_SHARE_SINGLE
 from rbteach.kernels.compiler import helper
-from rbteach.kernels.layout import LANES, Array, aligned, padded
+from rbteach.kernels.layout import CACHE_LINE, LANES, Array, aligned, padded
 from rbteach.kernels.rows import gram_size
-from rbteach.kernels.simd import (
-    Vector,
-    absolute,
-    fma,
-    less_product,
-    load,
-    maximum,
-    order_rows,
-    root,
-    spread,
-    store,
-    where_le,
-)
+from rbteach.kernels.simd import Vector, fma, less_product, like, load, load_line, maximum, root, store, where_le
+
+# `multiply` keeps this many sums of a cache line each. With AVX2 they fill 10 of the 16 registers, which is enough
+# to keep the multipliers busy; with ARM's 128-bit vectors, 20 of 32.
+SUMS = 5
 
 
 class Workspace(NamedTuple):
     """The arrays that a screening kernel works in."""
 
-    beta: Array
+    rows: Array  # the data by row, as (-x, y)
+    beta: Array  # the coefficients and then 1, so that rows @ beta is the residuals
     r: Array
     weights: Array
-    ordered: Array
-    network: Array
     products: Array
     gram: Array
 
 
-@lru_cache(maxsize=32)
-def _network(n: int) -> Array:
-    """Return the pairs of rows that Batcher's merge exchange compares (Knuth, TAOCP 5.2.2, Algorithm M)."""
-    top = 1 << max((n - 1).bit_length() - 1, 0)
-    pairs = []
-    for bit in (top >> k for k in range(top.bit_length())):
-        q, match, distance = top, 0, bit
-        while distance:
-            first = np.flatnonzero(np.arange(n - distance) & bit == match)
-            pairs.append(np.column_stack([first, first + distance]))
-            distance, q, match = q - bit, q >> 1, bit
-    return np.concatenate(pairs).astype(np.uint32)
-
-
-def workspace(data: Array, n: int, *, grams: bool = True) -> Workspace:
-    """Allocate for a batch of data sets, (B, p + 1, width), with n real rows."""
-    p, width = data.shape[1] - 1, data.shape[2]
-    size = padded(gram_size(p), 4) if grams else 0
-    return Workspace(
-        beta=aligned(p, LANES),
-        r=aligned(width, LANES),
-        weights=aligned(width, LANES),
-        ordered=aligned(n, LANES, dtype=np.float32),
-        network=_network(n),
-        products=aligned(size, width),
-        gram=aligned(size, LANES),
-    )
+def workspace(n: int, p: int, precision: type) -> Workspace:
+    """Allocate for regressions of n rows on p columns."""
+    height, size = padded(n, SUMS), padded(gram_size(p), SUMS)
+    shapes = (height, p + 1), (p + 1, LANES), (height, LANES), (n, LANES), (size, padded(n)), (size, LANES)
+    work = Workspace(*(aligned(*shape, dtype=precision) for shape in shapes))
+    work.beta[p] = 1.0
+    return work
 
 
 @helper
@@ -87,44 +55,37 @@ def scatter(block: Array, first: int, candidates: Array) -> None:
 
 
 @helper
-def lane_residuals(data: Array, n: int, beta: Array, r: Array) -> None:
-    """Set r = y - X beta."""
-    p = len(beta)
-    for i in range(0, n, 4):
-        r0, r1, r2, r3 = spread(data[p, i]), spread(data[p, i + 1]), spread(data[p, i + 2]), spread(data[p, i + 3])
-        for j in range(p):
-            b = load(beta, j)
-            r0, r1 = less_product(r0, b, data[j, i]), less_product(r1, b, data[j, i + 1])
-            r2, r3 = less_product(r2, b, data[j, i + 2]), less_product(r3, b, data[j, i + 3])
-        store(r, i, r0)
-        store(r, i + 1, r1)
-        store(r, i + 2, r2)
-        store(r, i + 3, r3)
+def multiply(matrix: Array, vectors: Array, out: Array) -> None:
+    """Set out = matrix @ vectors. The rows of the matrix number a multiple of SUMS, and spare columns are ignored."""
+    for lane in range(0, LANES, CACHE_LINE // vectors.itemsize):
+        for k in range(0, len(matrix), SUMS):
+            s0 = s1 = s2 = s3 = s4 = like(load_line(vectors, 0), 0.0)
+            for i in range(len(vectors)):
+                v = load_line(vectors, (i, lane))
+                s0, s1, s2 = fma(v, matrix[k, i], s0), fma(v, matrix[k + 1, i], s1), fma(v, matrix[k + 2, i], s2)
+                s3, s4 = fma(v, matrix[k + 3, i], s3), fma(v, matrix[k + 4, i], s4)
+            store(out, (k, lane), s0)
+            store(out, (k + 1, lane), s1)
+            store(out, (k + 2, lane), s2)
+            store(out, (k + 3, lane), s3)
+            store(out, (k + 4, lane), s4)
 
 
 @helper
-def sort_lanes(r: Array, signed: bool, ordered: Array, network: Array) -> None:
-    """Sort each lane of r, or of |r|, into `ordered`."""
-    for i in range(len(ordered)):
-        store(ordered, i, load(r, i) if signed else absolute(load(r, i)))
-    for k in range(len(network)):
-        order_rows(ordered, network[k, 0], network[k, 1])
+def by_row(data: Array, n: int, rows: Array) -> None:
+    """Fill a workspace's `rows`."""
+    p = len(data) - 1
+    for i in range(n):
+        for j in range(p + 1):
+            rows[i, j] = -data[j, i] if j < p else data[j, i]
 
 
 @helper
-def mark_smallest(r: Array, ordered: Array, h: int, weights: Array) -> None:
-    """Give weight 1 to the h rows of smallest |r| and any that tie with them, once `ordered` is sorted."""
-    limit = fma(load(ordered, h - 1), 1 + 2e-7, 1e-37)  # allows for the rounding to single precision
-    for i in range(len(ordered)):
-        store(weights, i, where_le(absolute(load(r, i)), limit, 1.0, 0.0))
-
-
-@helper
-def column_products(data: Array, products: Array) -> None:
-    """Multiply the columns in pairs, once, so that each Gram matrix is only a weighted sum."""
+def column_products(data: Array, columns: int, products: Array) -> None:
+    """Multiply the first columns in pairs, once, so that each Gram matrix is only a weighted sum."""
     p = len(data) - 1
     k = 0
-    for a in range(p + 1):
+    for a in range(columns):
         for b in range(min(a + 1, p)):
             for i in range(0, data.shape[1], LANES):
                 store(products, (k, i), load(data, (a, i)) * load(data, (b, i)))
@@ -132,20 +93,11 @@ def column_products(data: Array, products: Array) -> None:
 
 
 @helper
-def lane_cholesky(products: Array, weights: Array, n: int, p: int, gram: Array) -> Vector:
-    """Form and factor the weighted Gram matrices. Return 1 in the lanes of full rank and 0 in the others."""
-    for k in range(0, len(gram), 4):
-        g0 = g1 = g2 = g3 = spread(0.0)
-        for i in range(n):
-            w = load(weights, i)
-            g0, g1 = fma(w, products[k, i], g0), fma(w, products[k + 1, i], g1)
-            g2, g3 = fma(w, products[k + 2, i], g2), fma(w, products[k + 3, i], g3)
-        store(gram, k, g0)
-        store(gram, k + 1, g1)
-        store(gram, k + 2, g2)
-        store(gram, k + 3, g3)
-    full_rank = spread(1.0)
-    for a in range(p + 1):
+def lane_cholesky(gram: Array, p: int, columns: int) -> Vector:
+    """Factor Gram matrices in place, as `rows.cholesky` does. Return 1 in the lanes of full rank and 0 in others."""
+    share = PIVOT_SHARE if gram.itemsize == 8 else PIVOT_SHARE_SINGLE
+    full_rank = like(load(gram, 0), 1.0)
+    for a in range(columns):
         row = a * (a + 1) // 2
         for b in range(min(a + 1, p)):
             other = b * (b + 1) // 2
@@ -155,17 +107,18 @@ def lane_cholesky(products: Array, weights: Array, n: int, p: int, gram: Array) 
             if b < a:
                 store(gram, row + b, value * load(gram, other + b))
             else:
-                least = fma(load(gram, row + b), PIVOT_SHARE, PIVOT_FLOOR)
+                least = fma(load(gram, row + b), share, PIVOT_FLOOR)
                 full_rank = where_le(least, value, full_rank, 0.0)
                 store(gram, row + b, 1.0 / root(maximum(value, least)))
     return full_rank
 
 
 @helper
-def lane_least_squares(products: Array, weights: Array, n: int, gram: Array, beta: Array) -> None:
+def lane_least_squares(products: Array, weights: Array, gram: Array, beta: Array) -> None:
     """Replace beta by the weighted least-squares fit, in the lanes where there is one."""
-    p = len(beta)
-    full_rank = lane_cholesky(products, weights, n, p, gram)
+    p = len(beta) - 1
+    multiply(products, weights, gram)
+    full_rank = lane_cholesky(gram, p, p + 1)
     last = p * (p + 1) // 2
     for a in range(p - 1, -1, -1):
         value = load(gram, last + a)

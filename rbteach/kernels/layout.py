@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LANES = 16
-_CACHE_LINE = 64  # bytes
+CACHE_LINE = 64  # bytes
 
 Array = NDArray[Any]
 
@@ -20,6 +20,6 @@ def padded(count: int, multiple: int = LANES) -> int:
 def aligned(*shape: int, dtype: type = np.float64) -> Array:
     """Return zeros that start on a cache line, where a vector load costs half as much."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    offset = -raw.ctypes.data % _CACHE_LINE
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    offset = -raw.ctypes.data % CACHE_LINE
     return raw[offset : offset + size].view(dtype).reshape(shape)

@@ -5,36 +5,54 @@ import math
 import numpy as np
 
 from rbteach.kernels.compiler import helper, kernel
-from rbteach.kernels.lanes import Workspace, gather, lane_residuals, scatter, sort_lanes, workspace
+from rbteach.kernels.lanes import SUMS, by_row, gather, multiply, scatter, workspace
 from rbteach.kernels.layout import LANES, Array, aligned, padded
+from rbteach.kernels.ranks import sort
 from rbteach.kernels.rows import keep_smallest, real_rows, residuals
-from rbteach.kernels.simd import absolute, fma, highest, less_product, load, maximum, spread, store, where_le
+from rbteach.kernels.simd import absolute, fma, highest, less_product, like, load, maximum, spread, store, where_le
 from rbteach.kernels.simplex import coordinates, exchange, reset
 
 # A minimax fit ties p + 1 rows at the edge of its band. If rounding chose among them, the search would take another
 # path on another processor. So in every such choice, a later row counts as larger, by up to this share.
 _TILT = 1e-7
+# Widths in single precision lie just where `best_candidates` cuts digits off, and rounding would part equal ones.
+_OFF_THE_EDGE = 1 + 1e-12
+_NARROWER = 1 - 1e-9  # the share of its width below which a band has really narrowed
+
+# The simplex method: its steps, the first bounds on the move and the slack of a row, both in half-widths of the band,
+# the least pivot, and the margin by which a ratio must win.
+_STEPS, _STEPS_A_COLUMN = 50, 20
+_LOOSE, _SLACK = 100.0, 1e-10
+_LEAST_PIVOT, _MARGIN = 1e-9, 1e-11
 
 
 def screen_lms(data: Array, n: int, starts: Array, h: int, constant: bool) -> Array:
     """Return the h-th smallest |r| of (B, S, p) starts. If column 0 is `constant`, adjust its coefficient first."""
     scores = np.empty((len(data), padded(starts.shape[1])))
-    _screen_lms(data, n, starts, h, constant, scores, workspace(data, n, grams=False))
-    # Widths in single precision lie just where `best_candidates` cuts digits off, and rounding would part equal ones.
-    return scores * (1 + 1e-12)
+    rows, beta = workspace(n, starts.shape[2], np.float64)[:2]
+    ordered = aligned(1 << (n + SUMS).bit_length(), LANES, dtype=np.float32)  # which is enough to rank the starts
+    ordered[:] = np.inf
+    _screen_lms(data, n, starts, h, constant, scores, rows, beta, ordered)
+    return scores * _OFF_THE_EDGE
 
 
 @kernel
-def _screen_lms(batch: Array, n: int, starts: Array, h: int, constant: bool, scores: Array, work: Workspace) -> None:
-    beta, r, ordered = work.beta, work.r, work.ordered
+def _screen_lms(
+    batch: Array, n: int, starts: Array, h: int, constant: bool, scores: Array, rows: Array, beta: Array, ordered: Array
+) -> None:
     for b in range(len(batch)):
+        by_row(batch[b], n, rows)
         for first in range(0, starts.shape[1], LANES):
             gather(starts[b], first, beta)
-            lane_residuals(batch[b], n, beta, r)
-            sort_lanes(r, constant, ordered, work.network)
+            multiply(rows, beta, ordered)
+            for i in range(n, len(rows)):
+                store(ordered, i, math.inf)
+            for i in range(0 if constant else n):
+                store(ordered, i, absolute(load(ordered, i)))
+            sort(ordered, n)
             half = load(ordered, h - 1)
             if constant:
-                width, bottom = spread(math.inf), spread(0.0)
+                width, bottom = like(half, math.inf), like(half, 0.0)
                 for i in range(n - h + 1):
                     span = load(ordered, i + h - 1) - load(ordered, i)
                     width, bottom = where_le(span, width, span, width), where_le(span, width, load(ordered, i), bottom)
@@ -99,20 +117,20 @@ def _minimax(data: Array, r: Array, kept: Array, limit: float, moved: Array, inv
     reset(inverse)
     for j in range(len(move)):
         move[j] = 0.0
-    for step in range(20 * p + 50):
+    for step in range(_STEPS + _STEPS_A_COLUMN * p):
         row = _worst_row(data, r, kept, move, moved)
-        if step > 0 and not abs(moved[row]) > (move[p] + 1e-10 * limit) * kept[row]:
+        if step > 0 and not abs(moved[row]) > (move[p] + _SLACK * limit) * kept[row]:
             break
         sign = 1.0 if moved[row] > 0 else -1.0
         for j in range(p):
             vector[j] = sign * data[j, row]
             if step == 0:
-                inverse[j, j], costs[j] = -1.0 if vector[j] > 0 else 1.0, -100 * limit
+                inverse[j, j], costs[j] = -1.0 if vector[j] > 0 else 1.0, -_LOOSE * limit
         vector[p] = 1.0
         coordinates(inverse, vector, entering)
         leaving, least = p, math.inf
         for k in range(p + 1 if step > 0 else 0):
-            if entering[k] > 1e-9 and inverse[k, p] < (least - 1e-11) * entering[k]:
+            if entering[k] > _LEAST_PIVOT and inverse[k, p] < (least - _MARGIN) * entering[k]:
                 leaving, least = k, inverse[k, p] / entering[k]
         exchange(inverse, entering, leaving)
         costs[leaving] = sign * r[row]
@@ -143,11 +161,11 @@ def _polish_lms(
                     trial[j] = beta[j] + move[j]
                 residuals(data, trial, r)
                 narrower = _keep(work, h, limit)
-                if not narrower < limit * (1 - 1e-9):
+                if not narrower < limit * _NARROWER:
                     break
                 limit = narrower
                 for j in range(len(beta)):
                     beta[j] = trial[j]
-                if limit > move[len(beta)] * (1 - 1e-9):  # the same rows are still the best
+                if limit > move[len(beta)] * _NARROWER:  # the same rows are still the best
                     break
             scores[b, k] = limit * limit

@@ -4,48 +4,55 @@ import math
 
 import numpy as np
 
+from rbteach.kernels.codes import LEAST_GAIN
 from rbteach.kernels.compiler import kernel
 from rbteach.kernels.lanes import (
     Workspace,
+    by_row,
     column_products,
     gather,
     lane_least_squares,
-    lane_residuals,
-    mark_smallest,
+    multiply,
     scatter,
-    sort_lanes,
     workspace,
 )
 from rbteach.kernels.layout import LANES, Array, aligned, padded
+from rbteach.kernels.ranks import mark_smallest, upper_bound
 from rbteach.kernels.rows import gram_size, keep_smallest, least_squares_step, real_rows, residuals
-from rbteach.kernels.simd import fma, load, spread, store, total
+from rbteach.kernels.simd import count_le, fma, like, load, spread, store, total, where_le
 
 
-def screen_lts(data: Array, n: int, starts: Array, steps: int, h: int) -> Array:
-    """Improve (B, S, p) starts in place by concentration steps, and return their objectives."""
+def screen_lts(data: Array, n: int, starts: Array, steps: int, h: int, tolerance: float, precision: type) -> Array:
+    """Improve (B, S, p) starts in place by concentration steps, and return their objectives.
+
+    A step also keeps the rows whose |r| exceeds the h-th by less than the share `tolerance`.
+    """
     scores = np.empty((len(data), padded(starts.shape[1])))
-    _screen_lts(data, n, starts, steps, h, scores, workspace(data, n))
+    _screen_lts(data, n, starts, steps, h, tolerance, scores, workspace(n, starts.shape[2], precision))
     return scores
 
 
 @kernel
-def _screen_lts(batch: Array, n: int, starts: Array, steps: int, h: int, scores: Array, work: Workspace) -> None:
-    beta, r, weights, ordered, network, products, gram = work
+def _screen_lts(
+    batch: Array, n: int, starts: Array, steps: int, h: int, tolerance: float, scores: Array, work: Workspace
+) -> None:
+    rows, beta, r, weights, products, gram = work
     for b in range(len(batch)):
-        data = batch[b]
-        column_products(data, products)
+        by_row(batch[b], n, rows)
+        column_products(batch[b], len(beta), products)
         for first in range(0, starts.shape[1], LANES):
             gather(starts[b], first, beta)
             for step in range(steps + 1):
-                lane_residuals(data, n, beta, r)
-                sort_lanes(r, False, ordered, network)
+                multiply(rows, beta, r)
+                limit = upper_bound(r, n, h, tolerance)
                 if step < steps:
-                    mark_smallest(r, ordered, h, weights)
-                    lane_least_squares(products, weights, n, gram, beta)
-            squares = spread(0.0)
-            for i in range(h):
-                squares = fma(load(ordered, i), load(ordered, i), squares)
-            store(scores, (b, first), squares)
+                    mark_smallest(r, limit, weights)
+                    lane_least_squares(products, weights, gram, beta)
+            squares = like(limit, 0.0)
+            for i in range(n):
+                size = where_le(load(r, i), limit, load(r, i), 0.0)
+                squares = fma(size, size, squares)
+            store(scores, (b, first), squares - (count_le(r, n, limit) - h) * limit * limit)
             scatter(beta, first, starts[b])
 
 
@@ -74,7 +81,7 @@ def _polish_lts(batch: Array, candidates: Array, h: int, scores: Array, work: Ar
                 for i in range(0, len(r), LANES):
                     squares = fma(load(r, i) * load(kept, i), load(r, i), squares)
                 scores[b, k] = total(squares)
-                if not scores[b, k] < previous * (1 - 1e-12):
+                if not scores[b, k] < previous * (1 - LEAST_GAIN):
                     break
                 previous = scores[b, k]
                 least_squares_step(data, kept, r, scratch, gram, beta)

@@ -6,12 +6,28 @@ fit on by one step, and writes the points at which it wants the next values.
 
 import math
 
+from rbteach.kernels.codes import TINY
 from rbteach.kernels.compiler import helper, kernel
 from rbteach.kernels.layout import Array
 
 SQUARE, BISQUARE, HAMPEL = range(3)  # losses
 CONVERGED, RUNNING, STALLED, UNDEFINED = range(4)  # outcomes
 OBJECTIVE, SCALE, DAMPING, ENOUGH = range(4)  # the columns of `progress`
+
+# The damping: its range, its least value after a refused step, and its factors after an accepted and a refused one.
+_LEAST_DAMPING, _MOST_DAMPING, _RETRY_DAMPING = 1e-13, 1e12, 1e-7
+_EASE, _STIFFEN = 5.0, 8.0
+_NEAR = 2e-3  # the predicted gain, as a share of the objective, below which Newton's method takes over
+_ROUNDING = 2e-15  # of a residual, as a share of the curve
+_AFTER_REFUSAL = 1e3  # times the gain that counts as converged: so near the minimum, a refusal is rounding
+_STEEPEST = 1e150  # a derivative whose square does not overflow
+
+# A parameter is nudged by what changes the curve in its eighth digit, which suits a date as well as a rate, but by
+# no less and no more than these shares of its size.
+_NUDGE, _LEAST_NUDGE, _MOST_NUDGE = 3e-8, 1e-14, 1e-5
+
+# The M-scale: its steps, its tolerance, the largest factor of one step, and where every bounded loss is flat, in c.
+_SCALE_STEPS, _SCALE_TOLERANCE, _SCALE_FACTOR, _FLAT = 400, 1e-7, 5.0, 10.0
 
 
 @helper
@@ -23,7 +39,7 @@ def _loss(kind: int, c: float, u: float) -> tuple[float, float, float]:
     if kind == BISQUARE:
         room = max(1 - v * v, 0.0)
         return c * c / 6 * (1 - room * room * room), room * room, room * (5 * room - 4)
-    if v <= 1.5:
+    if v <= 1.5:  # Hampel's loss, with its corners at 1.5, 3.5 and 8 times c
         return u * u / 2, 1.0, 1.0
     if v <= 3.5:
         return c * c * 1.5 * (v - 0.75), 1.5 / v, 0.0
@@ -40,19 +56,19 @@ def _m_scale(residuals: Array, kind: int, c: float, count: float, scale: float) 
         nonzero += r != 0
     if nonzero <= count:
         return 0.0
-    target = count * _loss(kind, c, 10 * c)[0]
+    target = count * _loss(kind, c, _FLAT * c)[0]
     low, high = 0.0, math.inf
-    for _ in range(400):
+    for _ in range(_SCALE_STEPS):
         excess, slope, inverse = -target, 0.0, 1 / scale
         for r in residuals:
-            u = min(abs(r) * inverse, 10 * c)
+            u = min(abs(r) * inverse, _FLAT * c)
             rho, weight, _ = _loss(kind, c, u)
             excess += rho
             slope += weight * u * u
-        if abs(excess) <= 1e-7 * slope:
+        if abs(excess) <= _SCALE_TOLERANCE * slope:
             return scale * (1 + excess / slope) if slope > 0 else scale
         low, high = (scale, high) if excess > 0 else (low, scale)
-        scale *= min(max(1 + excess / max(slope, 1e-300), 0.2), 5.0)
+        scale *= min(max(1 + excess / max(slope, TINY), 1 / _SCALE_FACTOR), _SCALE_FACTOR)
         if not low < scale < high:
             scale = (low + high) / 2
     return scale
@@ -128,7 +144,7 @@ def advance(
             inverse = 1 / (points[j, j + 1, a] - points[j, 0, a])
             for i in range(m):
                 columns[j, i] = (values[j + 1, a, i] - values[0, a, i]) * inverse
-                defined &= abs(columns[j, i]) < 1e150
+                defined &= abs(columns[j, i]) < _STEEPEST
         accepted = defined and objective < progress[b, OBJECTIVE]
         if first and not accepted:
             outcome[b] = UNDEFINED
@@ -148,12 +164,13 @@ def advance(
                     rho, weights[i], slopes[i] = _loss(kind, c, residuals[i] / scale)
                     objective += rho
             progress[b, OBJECTIVE] = objective
-            progress[b, DAMPING] = max(progress[b, DAMPING] / 5, 1e-13)
+            progress[b, DAMPING] = max(progress[b, DAMPING] / _EASE, _LEAST_DAMPING)
             height = 0.0
             for i in range(m):
                 size = abs(values[0, a, i])
                 height += weights[i] * size * size
-                enough += weights[i] * abs(residuals[i]) * (tolerance * tolerance * abs(residuals[i]) + 2e-15 * size)
+                error = abs(residuals[i])
+                enough += weights[i] * error * (tolerance * tolerance * error + _ROUNDING * size)
             for j in range(p):
                 total = 0.0
                 for i in range(m):
@@ -166,36 +183,35 @@ def advance(
                         weighted += weights[i] * product
                         sloped += slopes[i] * product
                     gauss[j, k], newton[j, k] = weighted, sloped
-                # Nudge by what changes the curve in its eighth digit, which suits a date as well as a rate.
-                nudge = 3e-8 * math.sqrt(height / (gauss[j, j] + 1e-300))
+                nudge = _NUDGE * math.sqrt(height / (gauss[j, j] + TINY))
                 size = max(abs(params[b, j]), limits[2, j])
-                nudges[j] = min(max(nudge, 1e-14 * size), 1e-5 * size)
+                nudges[j] = min(max(nudge, _LEAST_NUDGE * size), _MOST_NUDGE * size)
             progress[b, ENOUGH] = enough
         else:
-            progress[b, DAMPING] = max(progress[b, DAMPING] * 8, 1e-7)
-            enough = 1e3 * progress[b, ENOUGH]  # so near the minimum, a refusal is the derivatives' rounding
+            progress[b, DAMPING] = max(progress[b, DAMPING] * _STIFFEN, _RETRY_DAMPING)
+            enough = _AFTER_REFUSAL * progress[b, ENOUGH]
 
         for j in range(p):
             blocked = params[b, j] <= limits[0, j] if gradient[j] < 0 else params[b, j] >= limits[1, j]
             held[j] = math.inf if blocked or gauss[j, j] == 0 else gauss[j, j]
-            ridge[j] = 1e-13 * held[j]
+            ridge[j] = _LEAST_DAMPING * held[j]
         gain = _damped_step(gauss, gradient, ridge, factor, step)
         if 0 <= gain <= enough and not first:
             outcome[b] = CONVERGED
             continue
-        if progress[b, DAMPING] > 1e12:
+        if progress[b, DAMPING] > _MOST_DAMPING:
             outcome[b] = STALLED
             continue
         for j in range(p):
             ridge[j] = progress[b, DAMPING] * held[j]
         # Reweighting is safe but slow, so Newton's method takes over once the minimum is near.
-        near = kind != SQUARE and accepted and gain < 2e-3 * progress[b, OBJECTIVE] * scale * scale
+        near = kind != SQUARE and accepted and gain < _NEAR * progress[b, OBJECTIVE] * scale * scale
         if not near or _damped_step(newton, gradient, ridge, factor, step) < 0:
             _damped_step(gauss, gradient, ridge, factor, step)
 
         for j in range(p):
             trial = min(max(params[b, j] + step[j], limits[0, j]), limits[1, j])
-            nudge = max(nudges[j], 1e-14 * abs(trial))
+            nudge = max(nudges[j], _LEAST_NUDGE * abs(trial))
             for k in range(p + 1):
                 points[j, k, running] = trial
             points[j, j + 1, running] += nudge if trial + nudge <= limits[1, j] else -nudge

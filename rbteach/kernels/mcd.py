@@ -8,64 +8,77 @@ import math
 
 import numpy as np
 
+from rbteach.kernels.codes import LEAST_GAIN
 from rbteach.kernels.compiler import helper, kernel
-from rbteach.kernels.lanes import (
-    Workspace,
-    column_products,
-    lane_cholesky,
-    mark_smallest,
-    scatter,
-    sort_lanes,
-    workspace,
-)
+from rbteach.kernels.lanes import SUMS, Workspace, column_products, lane_cholesky, multiply, scatter
 from rbteach.kernels.layout import LANES, Array, aligned, padded
+from rbteach.kernels.ranks import mark_smallest, upper_bound
 from rbteach.kernels.rows import cholesky, gram_size, keep_smallest, real_rows, weighted_gram
-from rbteach.kernels.simd import fma, less_product, load, spread, store
+from rbteach.kernels.simd import fma, less_product, like, load, spread, store
 
 _STEPS = 3
 
 
-def screen_mcd(data: Array, n: int, subsets: Array, h: int) -> tuple[Array, Array]:
-    """Concentrate (B, S, p) subsets of rows a few times. Return the factors, and scores that rank determinants."""
+def screen_mcd(data: Array, n: int, subsets: Array, h: int, tolerance: float, precision: type) -> tuple[Array, Array]:
+    """Concentrate (B, S, p) subsets of rows a few times. Return the factors, and scores that rank determinants.
+
+    A step also keeps the rows whose squared distance exceeds the h-th by less than the share `tolerance`.
+    """
     count, p = subsets.shape[1:]
-    factors, scores = np.empty((len(data), count, p * (p + 1) // 2)), np.empty((len(data), padded(count)))
-    _screen_mcd(data, n, subsets, h, factors, scores, workspace(data, n))
+    size = p * (p + 1) // 2
+    factors, scores = np.empty((len(data), count, size)), np.empty((len(data), padded(count)))
+    height, pairs = padded(n, SUMS), padded(size, SUMS)
+    shapes = (height, size), (size, LANES), (height, LANES), (n, LANES), (pairs, padded(n)), (pairs, LANES)
+    work = Workspace(*(aligned(*shape, dtype=precision) for shape in shapes))
+    _screen_mcd(data, n, subsets, h, tolerance, factors, scores, work)
     return factors, scores
 
 
 @helper
-def _lane_distances(data: Array, n: int, factor: Array, z: Array, distances: Array) -> None:
-    for i in range(n):
-        square, k = spread(0.0), 0
-        for a in range(len(z)):
-            value = spread(data[a, i])
-            for b in range(a):
-                value = less_product(value, load(factor, k + b), load(z, b))
-            value *= load(factor, k + a)
-            store(z, a, value)
-            square = fma(value, value, square)
-            k += a + 1
-        store(distances, i, square)
+def _quadratic_form(factor: Array, p: int, form: Array) -> None:
+    """Set `form` to the inverse Gram matrix, doubled off its diagonal: it turns a row's products into its distance."""
+    for a in range(p):  # first the inverse of the factor
+        row = a * (a + 1) // 2
+        diagonal = load(factor, row + a)
+        for b in range(a):
+            value = like(diagonal, 0.0)
+            for k in range(b, a):
+                value = less_product(value, load(factor, row + k), load(form, k * (k + 1) // 2 + b))
+            store(form, row + b, value * diagonal)
+        store(form, row + a, diagonal)
+    for a in range(p):
+        for b in range(a + 1):
+            value = like(diagonal, 0.0)
+            for k in range(a, p):
+                row = k * (k + 1) // 2
+                value = fma(load(form, row + a), load(form, row + b), value)
+            store(form, a * (a + 1) // 2 + b, value * (2.0 if b < a else 1.0))
 
 
 @kernel
-def _screen_mcd(batch: Array, n: int, subsets: Array, h: int, factors: Array, scores: Array, work: Workspace) -> None:
-    z, distances, weights, ordered, network, products, gram = work
+def _screen_mcd(
+    batch: Array, n: int, subsets: Array, h: int, tolerance: float, factors: Array, scores: Array, work: Workspace
+) -> None:
+    products_by_row, form, distances, weights, products, gram = work
     count, p = subsets.shape[1], subsets.shape[2]
     for b in range(len(batch)):
-        column_products(batch[b], products)
+        column_products(batch[b], p, products)
+        for i in range(n):
+            for k in range(len(form)):
+                products_by_row[i, k] = products[k, i]
         for first in range(0, count, LANES):
             for i in range(n):
                 store(weights, i, 0.0)
             for lane in range(LANES):
                 for j in range(p):
                     weights[subsets[b, min(first + lane, count - 1), j], lane] = 1.0
-            lane_cholesky(products, weights, n, p, gram)
-            for _ in range(_STEPS):
-                _lane_distances(batch[b], n, gram, z, distances)
-                sort_lanes(distances, False, ordered, network)
-                mark_smallest(distances, ordered, h, weights)
-                lane_cholesky(products, weights, n, p, gram)
+            for step in range(_STEPS + 1):
+                multiply(products, weights, gram)
+                lane_cholesky(gram, p, p)
+                if step < _STEPS:
+                    _quadratic_form(gram, p, form)
+                    multiply(products_by_row, form, distances)
+                    mark_smallest(distances, upper_bound(distances, n, h, tolerance), weights)
             volume = spread(1.0)
             for a in range(1, p):
                 volume *= load(gram, 0) / load(gram, a * (a + 3) // 2)
@@ -117,7 +130,7 @@ def _polish_mcd(
                 volume = 1.0 if cholesky(gram, p) else 0.0
                 for a in range(1, p if volume > 0 else 0):
                     volume *= gram[0] / gram[a * (a + 3) // 2]
-                if not 0 < volume < previous * (1 - 1e-12):
+                if not 0 < volume < previous * (1 - LEAST_GAIN):
                     break
                 previous = volume
                 for j in range(len(factor)):

@@ -26,6 +26,10 @@ from rbteach.kernels.simd import (
 
 _BLOCK = 1024  # rows at a time in a Gram matrix, so that large data are read from memory once
 
+# `select` interpolates, and after some passes halves its bracket every other time, so that it ends for any values.
+_MOST_PASSES, _INTERPOLATIONS = 400, 4
+_OVERSHOOT = 0.01  # while there is no upper end: a share of the trial, which grows with the square of the passes
+
 
 def gram_size(p: int) -> int:
     """Return the length of a packed Gram matrix."""
@@ -58,7 +62,7 @@ def select(values: Array, weights: Array, target: float, guess: float) -> tuple[
     """
     low, high, low_weight, high_weight = 0.0, math.inf, 0.0, math.inf
     trial = guess
-    for attempt in range(400):
+    for attempt in range(_MOST_PASSES):
         weights_below, largest_below, smallest_above = spread(0.0), spread(0.0), spread(math.inf)
         for i in range(0, len(values), LANES):
             value = absolute(load(values, i))
@@ -75,8 +79,8 @@ def select(values: Array, weights: Array, target: float, guess: float) -> tuple[
         if low >= high:
             return high, high
         if high == math.inf:
-            trial = low * (target + 1) / (weight + 1) * (1 + 0.01 * attempt * attempt)
-        elif attempt > 4 and attempt % 2:
+            trial = low * (target + 1) / (weight + 1) * (1 + _OVERSHOOT * attempt * attempt)
+        elif attempt > _INTERPOLATIONS and attempt % 2:
             trial = math.sqrt(low) * math.sqrt(high)
         else:
             trial = low + (high - low) * (target - low_weight) / (high_weight - low_weight)

@@ -13,6 +13,8 @@ from rbteach.kernels.simd import absolute, less_product, load, spread, store, wh
 _GAMMA, _FIRST, _SECOND = (np.uint64(k) for k in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 _S27, _S30, _S32 = np.uint64(27), np.uint64(30), np.uint64(32)
 _DEPENDENT = 1e-8  # the share of its size that is left of a dependent row or column after elimination
+_LEAST_SIZE = 1e-4  # of a column, so that one of rounding errors alone counts as dependent
+_TRIES = 8  # random subsets for each one that is not singular, after which they are built a row at a time
 
 
 def draw_starts(data: Array, n: int, keys: Array, count: int, listed: Array | None = None) -> tuple[Array, Array]:
@@ -21,7 +23,7 @@ def draw_starts(data: Array, n: int, keys: Array, count: int, listed: Array | No
     NaN fills the places left over by listed subsets that are singular, and every place if the data are singular.
     """
     p = data.shape[1] - 1
-    starts, subsets = np.full((len(data), count, p), np.nan), np.zeros((len(data), count, p), np.int64)
+    starts, subsets = np.full((len(data), count, p), np.nan), np.zeros((len(data), count, p), np.int32)
     listed = np.zeros((0, p), np.int64) if listed is None else listed
     states, order = np.array(keys), np.zeros(n, np.int64)
     _draw_in_lanes(
@@ -49,7 +51,7 @@ def _solve_lanes(system: Array) -> None:
     p = len(system) - 1
     regular = spread(1.0)
     for k in range(p):
-        size = spread(1e-4)
+        size = spread(_LEAST_SIZE)
         for i in range(p):
             size += absolute(load(system, (i, k)))
         for i in range(k + 1, p):
@@ -81,7 +83,7 @@ def _draw_in_lanes(
         state, tried, found = states[b], 0, 0
         for i in range(len(order)):
             order[i] = i
-        while found < count and (tried < count if len(listed) else tried <= 8 * found + 2 * LANES):
+        while found < count and (tried < count if len(listed) else tried <= _TRIES * found + 2 * LANES):
             for lane in range(LANES):
                 for i in range(p):
                     state += _GAMMA

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from rbteach import checks
 from rbteach.arrays import Floats, Keys
 from rbteach.errors import InputError
 from rbteach.estimators.covariance import covariances, standard_errors
-from rbteach.estimators.fit import warn
+from rbteach.estimators.fit import Fit, warn
 from rbteach.estimators.model import Estimates, Model, Status
 from rbteach.estimators.summary import Summary
 from rbteach.parallel import map_chunks
@@ -25,6 +26,9 @@ _TOLERATED = 0.01  # a larger share of failed or exact refits is a warning as we
 _JACKKNIFE_GROUPS = 1000  # BCa's acceleration leaves out groups of rows when there are more rows than this
 _STRAY = 1.5  # widths of the replicates' middle 95%; one further from their median would rule their SD
 _TIED = 0.25  # a larger share of replicates on one value is a warning
+
+# BCa's acceleration, with full and with local refits. It belongs to the fit, so its bootstraps share it.
+_ACCELERATIONS: WeakKeyDictionary[Fit, dict[bool, Floats]] = WeakKeyDictionary()
 
 Limits = tuple[Floats, tuple[str, ...]]  # (p, 2), and the warnings that go with them
 
@@ -117,12 +121,14 @@ class Bootstrap(Replicates):
         """The bootstrap t statistics, of the refits that have standard errors."""
         return pd.DataFrame(self._t, columns=self._names, copy=True)
 
-    @cached_property
+    @property
     def _acceleration(self) -> Floats:
-        left_out = leave_out(self.fit, _JACKKNIFE_GROUPS, self.start)
-        if left_out.usable.sum() < 2:
-            return np.full(len(self._names), np.nan)
-        return intervals.acceleration(left_out.params[left_out.usable])
+        known, local = _ACCELERATIONS.setdefault(self.fit, {}), self.start is not None
+        if local not in known:
+            left_out = leave_out(self.fit, _JACKKNIFE_GROUPS, self.start)
+            params = left_out.params[left_out.usable]
+            known[local] = intervals.acceleration(params) if len(params) > 1 else np.full(len(self._names), np.nan)
+        return known[local]
 
     def _naming(self, which: np.ndarray, message: str) -> tuple[str, ...]:
         names = ", ".join(name for name, chosen in zip(self._names, which, strict=True) if chosen)

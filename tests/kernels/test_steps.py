@@ -1,6 +1,5 @@
 """The kernels' building blocks against NumPy."""
 
-import itertools
 from collections import Counter
 
 import numba
@@ -11,10 +10,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from rbteach import streams
-from rbteach.kernels.lanes import _network
-from rbteach.kernels.layout import aligned, padded
+from rbteach.kernels.layout import LANES, aligned, padded
 from rbteach.kernels.picking import best_candidates, take_rows
+from rbteach.kernels.ranks import sort, upper_bound
 from rbteach.kernels.rows import real_rows, select
+from rbteach.kernels.simd import store
 from rbteach.kernels.starts import draw_starts
 
 
@@ -37,12 +37,40 @@ def test_selection_equals_sorting(values, place, guess):
     assert kth(row, real_rows(n, aligned(padded(n))), k, guess) == tuple(np.sort(np.abs(values))[k - 1 : k + 1])
 
 
-@pytest.mark.parametrize("n", [2, 3, 7, 12, 13])
-def test_network_sorts_every_pattern_of_zeros_and_ones(n):
-    values = np.array(list(itertools.product([0, 1], repeat=n)))
-    for i, j in _network(n):
-        values[:, [i, j]] = np.sort(values[:, [i, j]])
-    assert (np.diff(values) >= 0).all()
+@numba.njit
+def sort_in_lanes(values, n):
+    sort(values, n)
+
+
+def test_lanes_are_sorted_at_every_length():
+    rng = np.random.default_rng(0)
+    for n in range(1, 300):
+        values = np.full((max(1 << (n - 1).bit_length(), 4), LANES), np.inf, np.float32)
+        values[:n] = np.round(rng.normal(size=(n, LANES)) * 2.0 ** np.arange(LANES))  # with many ties, and with none
+        expected = np.sort(values, axis=0)
+        sort_in_lanes(values, n)
+        assert (values == expected).all(), n
+
+
+@numba.njit
+def bounds(values, h, tolerance, out):
+    store(out, 0, upper_bound(values, len(values), h, tolerance))
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+@pytest.mark.parametrize("tolerance", [0.1, 1e-3])
+def test_bisection_keeps_h_values_and_none_far_beyond(precision, tolerance):
+    rng, limits = np.random.default_rng(1), np.empty(LANES)
+    for n in (2, 5, 31, 200):
+        values = rng.normal(size=(n, LANES)) * 10.0 ** np.arange(-8, 8)
+        values[:, ::2] = values[rng.integers(n, size=n), ::2]  # repeated, as in a resample
+        values[: n // 3, ::3] *= 1e20
+        values[n // 2 :, 5] = 0
+        sizes = np.sort(np.abs(values.astype(precision)), axis=0)
+        for h in {1, n // 2 + 1, n}:
+            bounds(values.astype(precision), h, tolerance, limits)
+            assert (sizes[h - 1] <= limits).all()
+            assert (np.where(sizes <= limits, sizes, 0) <= sizes[h - 1] * (1 + 1.01 * tolerance)).all()
 
 
 @pytest.mark.parametrize("levels", [0, 12])

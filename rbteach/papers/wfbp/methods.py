@@ -52,12 +52,26 @@ class Tests(Summarised):
         return self.resamples.bse
 
     @property
+    def _estimate(self) -> Floats:
+        return np.asarray((self.mm or self.resamples.fit).estimates.params[0])
+
+    @property
+    def _names(self) -> list[str]:
+        return list(self.resamples.model.frame.names)
+
+    @cached_property
+    def _observed(self) -> Floats:
+        if self.mm is None:
+            se = self.bse.to_numpy()
+        else:
+            se = standard_errors(covariances(self.mm.model, self.mm.estimates, Batch(self.mm.keys), "sandwich"))[0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(self._estimate / se)
+
+    @property
     def tvalues(self) -> pd.Series:
         """The observed t of equation 15, for each coefficient being 0."""
-        se = self.bse
-        if self.mm is not None:
-            se = standard_errors(covariances(self.mm.model, self.mm.estimates, Batch(self.mm.keys), "sandwich"))[0]
-        return (self.params / se).rename("t")
+        return pd.Series(self._observed, self._names, name="t", copy=True)
 
     @cached_property
     def _t(self) -> Floats:
@@ -72,9 +86,8 @@ class Tests(Summarised):
     @property
     def pvalues(self) -> pd.Series:
         """Twice the smaller share of the bootstrap t on either side of the observed t. It can be 0."""
-        observed = self.tvalues
-        below = (self._t <= observed.to_numpy()).mean(axis=0)
-        return pd.Series(2 * np.minimum(below, 1 - below), observed.index, name="p").where(observed.notna())
+        below = np.where(np.isnan(self._observed), np.nan, (self._t <= self._observed).mean(axis=0))
+        return pd.Series(2 * np.minimum(below, 1 - below), self._names, name="p")
 
     def _doubts(self, level: float) -> tuple[str, ...]:
         if (len(self._t) + 1) * (1 - level) / 2 > 1 - 1e-9:
@@ -84,12 +97,12 @@ class Tests(Summarised):
         )
 
     def _limits(self, method: str, level: float) -> pd.DataFrame:
-        estimate, se = self.params.to_numpy(), self.bse.to_numpy()
+        estimate, se = self._estimate, self.bse.to_numpy()
         if method == "studentized":
             limits = intervals.studentized(self._t, estimate, se, level)
         else:
             limits = estimate[:, None] + se[:, None] * np.abs(intervals.percentile(self._t, level)[:, :1]) * [-1, 1]
-        return pd.DataFrame(limits, self.params.index, ["low", "high"])
+        return pd.DataFrame(limits, self._names, ["low", "high"])
 
     def conf_int(self, method: str = "studentized", confidence_level: float = 0.95) -> pd.DataFrame:
         """Return limits from both tails of the bootstrap t or, by "one_quantile", from the lower tail as printed."""

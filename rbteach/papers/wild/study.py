@@ -21,7 +21,7 @@ EXISTING, PROPOSED = tuple(METHODS)[:2], tuple(METHODS)[2:]
 
 # The refits take nearly all of a study's time. wild_readings measures what these numbers of starts change
 # with three coefficients; larger models keep all 500.
-_REFIT_STARTS = {"lts": 50, "lms": 250}
+_REFIT_STARTS = {"lts": 64, "lms": 250}
 
 
 def _measure(data: DataSet, rng: int, *, method: str, reading: dict[str, Any]) -> dict[str, Outcome]:
@@ -86,7 +86,7 @@ def studies(size: str) -> list[Study]:
         n_resamples=1000,
         seed=1,
         name="wild",
-        note="Fits use 500 starts; refits use 50 for LTS and 250 for LMS.",
+        note="Fits use 500 starts; refits use 64 for LTS and 250 for LMS.",
         comparisons=[(new, old) for new in PROPOSED for old in EXISTING],
     )
     side = replace(main, procedures=six, n_datasets=200, n_resamples=99, comparisons=(), note="A side study.")

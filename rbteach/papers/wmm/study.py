@@ -6,7 +6,8 @@ from typing import Any, cast
 
 from rbteach.checks import one_of
 from rbteach.estimators.fit import Fit
-from rbteach.estimators.nonlinear import fit_nonlinear
+from rbteach.estimators.nonlinear.fitting import fit_curve
+from rbteach.papers.sharing import shared_fit
 from rbteach.papers.wmm.design import CURVES, FORMULAS, CurveDesign
 from rbteach.papers.wmm.methods import INTERVALS, READINGS, SETTINGS, bootstrap
 from rbteach.resampling.bootstrap import bootstrap as recommended
@@ -22,16 +23,18 @@ _ESTIMATORS: dict[str, dict[str, Any]] = {
     "GNLLS": {**_LS, "sd": "x"},
     "NLLS": _LS,
 }
+_OPTIONS = {**_ESTIMATORS, "Default MM": {"sd": "x"}}
 
 
-def _fit(data: DataSet, options: dict[str, Any]) -> Fit:
-    return fit_nonlinear(FORMULAS[cast(CurveDesign, data.design).model], {"x": data.x[:, 0], "y": data.y}, **options)
+def _fit(data: DataSet, estimator: str) -> Fit:
+    formula = FORMULAS[cast(CurveDesign, data.design).model]
+    return fit_curve(formula, {"x": data.x[:, 0], "y": data.y}, **_OPTIONS[estimator])
 
 
 def _measure(
-    data: DataSet, rng: int, *, options: dict[str, Any], residuals: str, intervals: Collection[str]
+    data: DataSet, rng: int, *, estimator: str, residuals: str, intervals: Collection[str]
 ) -> dict[str, Outcome]:
-    fit, level = _fit(data, options), data.confidence_level
+    fit, level = shared_fit(data, estimator, _fit), data.confidence_level
     boot = bootstrap(fit, residuals, n_resamples=data.n_resamples, rng=rng, progress=False)
     estimate, se, extras = fit.estimates.params[0], boot.bse, {"failed_resamples": boot.n_failed}
     found = {
@@ -42,7 +45,7 @@ def _measure(
 
 
 def _by_default(data: DataSet, rng: int) -> dict[str, Outcome]:
-    fit, level = _fit(data, {"sd": "x"}), data.confidence_level
+    fit, level = _fit(data, "Default MM"), data.confidence_level
     boot = recommended(fit, n_resamples=data.n_resamples, rng=rng, progress=False)
     return {
         "recommended": Outcome(fit.params, se=boot.bse, interval=boot.conf_int(confidence_level=level)),
@@ -54,7 +57,7 @@ def procedure(estimator: str, residuals: str = "raw", intervals: Collection[str]
     """Return "WMM", "WMM once", "MM", "GNLLS" or "NLLS" with its bootstrap, for a CurveDesign."""
     measure = partial(
         _measure,
-        options=_ESTIMATORS[one_of("estimator", estimator, _ESTIMATORS)],
+        estimator=one_of("estimator", estimator, _ESTIMATORS),
         residuals=residuals,
         intervals=intervals,
     )
