@@ -12,7 +12,7 @@ dependencies:
   - matplotlib
   - nbconvert
   - nbval
-  - numba
+  - numba>=0.61,<0.69
   - numpy
   - pandas
   - papermill

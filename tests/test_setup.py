@@ -31,7 +31,9 @@ def test_the_conda_environments_agree_with_each_other_and_with_the_package():
     *packages, by_pip = conda_packages("environment.yml")
     assert packages == conda_packages("binder/environment.yml")
     assert by_pip == {"pip": ["-e ."]}
-    assert set(packages) - {Requirement(line).name for line in PROJECT["dependencies"]} == {"python=3.11", "pip"}
+    required = {*PROJECT["dependencies"], *(Requirement(line).name for line in PROJECT["dependencies"])}
+    assert set(packages) - required == {"python=3.11", "pip"}
+    assert {line for line in PROJECT["dependencies"] if "<" in line} <= set(packages)
 
 
 def test_repo2docker_uses_the_binder_folder(tmp_path):
