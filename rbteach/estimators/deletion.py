@@ -45,7 +45,7 @@ class Trimmed(Deletion):
     """Racho's estimator: drop the rows with the floor(alpha n) lowest and highest residuals of a median fit."""
 
     method = "trimmed"
-    timing = Timing(500, 7.0)
+    timing = Timing(0, 6.9)
 
     def __init__(self, frame: ModelMatrix, *, alpha: float = 0.1, start: str = "padua") -> None:
         super().__init__(frame)

@@ -15,7 +15,7 @@ class Lad(CompiledModel):
     resists_leverage = False
     is_smooth = False
     may_tie = True
-    timing = Timing(10, 0.012)
+    timing = Timing(1.2, 0.015)
     objective_power = 1
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:

@@ -25,7 +25,8 @@ from rbteach.tables.frame import ModelMatrix
 class _LeverageWeighted(BisquareM):
     """`omega` holds the data's own leverage weights. A resample of the rows finds its own."""
 
-    timing = local_timing = Timing(500, 1.3)
+    timing = Timing(420, 0.48)
+    local_timing = timing
     chunk_size = 64
 
     def __init__(self, frame: ModelMatrix, *, c: float = 4.685, scale: str = "mad", n_starts: int = 500) -> None:

@@ -59,7 +59,8 @@ class LeastSquares(CompiledModel):
     psi = Square()
     resists_outliers = resists_leverage = False
     expand_limits = True
-    timing = local_timing = Timing(10, 0.012)
+    timing = Timing(1.6, 0.0023)
+    local_timing = timing
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         return least_squares(stack, self.coordinates.zero)
@@ -71,7 +72,8 @@ class _MEstimator(CompiledModel):
     has_local_refit = depends_on_scale = True
     resists_leverage = False
     expand_limits = True
-    timing = local_timing = Timing(10, 0.012)
+    timing = Timing(7.2, 0.025)
+    local_timing = timing
     objective_power = 0
     loss: int
 

@@ -76,7 +76,7 @@ class Padua(ExactFits):
 
     method, title = "padua", "Padua's median of exact fits"
     is_smooth = takes_weights = False
-    timing = Timing(500, 7.0)
+    timing = Timing(0, 6.9)
 
     def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None) -> None:
         if frame.weights is not None or frame.spread is not None:

@@ -53,7 +53,7 @@ class S(CompiledModel):
     method, title = "s", "S-regression"
     psi = scale_psi = Bisquare(C_BREAKDOWN)
     has_local_refit = depends_on_scale = True
-    timing = Timing(200, 0.35)
+    timing = Timing(76, 0.096)
     objective_power = 1
 
     def __init__(self, frame: ModelMatrix, *, n_starts: int = 500) -> None:

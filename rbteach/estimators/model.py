@@ -101,10 +101,15 @@ class Estimates:
 
 
 class Timing(NamedTuple):
-    """The microseconds of one refit: a fixed part, and a rate for each unit of n p (1 + p / 10)."""
+    """The microseconds of one refit: a fixed part, and a rate for each unit of `work`."""
 
     fixed: float
     rate: float
+
+    @staticmethod
+    def work(n: int, p: int) -> float:
+        """Return the measure of a data set's size to which the time is taken to be proportional."""
+        return n * p * (1 + p / 10)
 
 
 class Model(ABC):
@@ -122,8 +127,8 @@ class Model(ABC):
     is_smooth: bool = True  # whether it changes smoothly with the data, as the jackknife needs
     may_tie: bool = False  # whether it settles a tie between distant solutions by the order of the rows
     expand_limits: bool = False  # whether its percentile limits were measured to be too short in small samples
-    timing: Timing = Timing(200, 0.08)  # of a refit with the full search
-    local_timing: Timing = Timing(20, 0.024)
+    timing: Timing = Timing(29, 0.079)  # of a refit with the full search
+    local_timing: Timing = Timing(11, 0.018)
     resampling_note: str = ""  # a caution that every bootstrap of this estimator repeats
     chunk_size: int = 256  # data sets in one call of `solve`; lowered when the data are large
 
@@ -160,8 +165,8 @@ class Model(ABC):
 
     def cost(self, *, local: bool) -> float:
         """Predict the microseconds of one refit. Nothing is timed, so every machine makes the same choices."""
-        (fixed, rate), p = self.local_timing if local else self.timing, len(self.frame.names)
-        return fixed + rate * len(self.y) * p * (1 + p / 10)
+        fixed, rate = self.local_timing if local else self.timing
+        return fixed + rate * Timing.work(len(self.y), len(self.frame.names))
 
     @abstractmethod
     def regressors(self) -> Mapping[str, Floats]:

@@ -98,7 +98,7 @@ class Lts(_Trimming):
     """Least trimmed squares, raw or followed by least squares on the rows that it does not flag."""
 
     method, title = "lts", "Least trimmed squares"
-    timing = Timing(200, 0.7)
+    timing = Timing(65, 0.32)
 
     def __init__(
         self, frame: ModelMatrix, *, h: int | None = None, n_starts: int = 500, reweight: bool = False
@@ -145,7 +145,7 @@ class Lms(_Trimming):
 
     method, title = "lms", "Least median of squares"
     resampling_note = LMS_NOTE
-    timing = Timing(200, 0.35)
+    timing = Timing(96, 0.28)
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         n, p = stack.n, stack.p

@@ -19,7 +19,8 @@ from rbteach.parallel import map_chunks
 Solver = Callable[[Batch], Estimates]
 
 _SIZES_IN_A_CHUNK = 32  # resamples of clusters differ in size, and those of one size are fitted together
-_SPREAD_COST, _CLUSTER_COST = 0.2, 50.0  # microseconds, for each row and for each refit
+_SPREAD_COST = 0.096  # microseconds for each row; `python -m benchmarks.timings` renews these
+_CLUSTER_COST = 10.0  # for each refit
 _CAUSES = {
     Status.SINGULAR: "did not determine every coefficient",
     Status.NOT_CONVERGED: "did not converge",

@@ -1,4 +1,7 @@
-"""How large a calibration can be. Costs are predicted and never timed, so any machine chooses the same sizes."""
+"""How large a calibration can be. Costs are predicted and never timed, so any machine chooses the same sizes.
+
+`python -m benchmarks.timings` renews the timings, here and on the estimators' classes.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,8 +16,8 @@ from rbteach.resampling.replicates import refit_cost
 _BUDGET = 10e6  # microseconds of one core
 _FEWEST, _ENOUGH, _MOST = 50, 200, 1000  # data sets
 _ESSENTIAL = ("recommended", "formula", "frb")
-_OVERHEAD = 700.0  # of one interval on one data set
-_SPREAD_OVERHEAD = 20_000.0  # of estimating the spread of one data set
+_OVERHEAD = 1300.0  # of one interval on one data set
+_SPREAD_OVERHEAD = 17000.0  # of estimating the spread of one data set
 
 
 class Sizes(NamedTuple):

@@ -27,7 +27,8 @@ from rbteach.tables.frame import Frame
 class NonlinearModel(Model):
     """An estimator bound to a curve and its data."""
 
-    timing, local_timing = Timing(2500, 6.5), Timing(50, 0.2)
+    timing = Timing(1500, 15)
+    local_timing = Timing(8.6, 0.49)
     trusts_start = False  # if so, other starts are tried only when this one fails
 
     def __init__(self, frame: Frame, curve: Curve, start: Floats) -> None:
