@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
@@ -42,7 +43,10 @@ def run_study(
     if scheduler is not None and n_jobs != 1:
         raise InputError("Give either a number of jobs or a scheduler: a cluster's workers set its size.")
     checkpoint = None if out is None else Checkpoint(Path(out) / f"{study.name}.checkpoint", study)
-    blocks = checkpoint.resume() if checkpoint else []
+    blocks, caution = checkpoint.resume() if checkpoint else ([], "")
+    if caution:
+        warnings.warn(caution, FitWarning, stacklevel=2)
+        study = replace(study, note=f"{study.note} {caution}".strip())
     plan = _Plan(study, blocks)
     finished = _here(study, plan.tasks(), n_jobs) if scheduler is None else _on_dask(study, plan.tasks(), scheduler)
     with progress_bar(int((~plan.done).sum()), f"{study.name}, data sets to do") as bar, closing(finished):

@@ -134,9 +134,15 @@ def join(blocks: Sequence[Block], n_datasets: int) -> Values:
     return values
 
 
+def differing(first: Values, second: Values) -> list[Key]:
+    """Return where two runs of the same data sets differ, beyond the rounding by which processors do."""
+    return [
+        key
+        for key in first.keys() | second.keys()
+        if not np.allclose(first.get(key, np.nan), second.get(key, np.nan), rtol=1e-4, atol=1e-6, equal_nan=True)
+    ]
+
+
 def agree(first: Values, second: Values) -> bool:
-    """Say whether two runs of the same data sets match, up to the rounding by which processors differ."""
-    for key in first.keys() | second.keys():
-        if not np.allclose(first.get(key, np.nan), second.get(key, np.nan), rtol=1e-4, atol=1e-6, equal_nan=True):
-            return False
-    return True
+    """Say whether two runs of the same data sets match."""
+    return not differing(first, second)

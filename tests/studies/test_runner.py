@@ -189,6 +189,28 @@ def test_files_of_format_1_keep_opening(tmp_path):
     assert_frame_equal(load_results(SAMPLES / "small.json.gz").table, fresh)
 
 
+def released_study(*procedures):
+    return Study(Design(), procedures, n_datasets=4, n_resamples=39, keep=4, name="released")
+
+
+def test_a_released_checkpoint_is_kept_whole_and_changed_procedures_are_named(tmp_path):
+    """Commit 3151f05 saved three data sets. The default limits of least squares have been widened since."""
+    path = copy(SAMPLES / "released.checkpoint", tmp_path)
+    study = released_study(procedure("ols", "pairs"), procedure("ols", "recommended"))
+    with closing(sqlite3.connect(path)) as database:
+        header, numbers = database.execute("SELECT header, numbers FROM blocks").fetchone()
+    keys = list(map(tuple, json.loads(header)[3]))
+    with pytest.warns(FitWarning, match="another release of rbteach, and has other numbers for ols recommended than"):
+        resumed = run_study(study, out=tmp_path)
+    values, fresh = resumed.values(Design().title), run_study(study).values(Design().title)
+    np.testing.assert_array_equal(np.ravel([values[key][0] for key in keys]), np.frombuffer(numbers, "<f8"))
+    for key in fresh:
+        np.testing.assert_array_equal(values[key][3], fresh[key][3])
+    assert "another release" in repr(load_results(tmp_path / "released.json.gz"))
+    with pytest.raises(InputError, match="different settings: procedures"):
+        run_study(released_study(procedure("ols", "pairs")), out=tmp_path)
+
+
 def test_later_formats_and_damaged_files_are_refused(tmp_path):
     results, checkpoint = tmp_path / "small.json.gz", Path(copy(SAMPLES / "small.checkpoint", tmp_path))
     results.write_bytes(gzip.compress(json.dumps({"format": 2}).encode()))
