@@ -41,6 +41,15 @@ class Deletion(LinearModel):
         return self.kept(estimates.initial, Batch(np.zeros(1, np.uint64)))[0].astype(float)
 
 
+def _median_fit(frame: ModelMatrix, start: str) -> LinearModel:
+    """Maritz's line has the median slope and intercept of the lines through two rows, as Padua's has for p = 2."""
+    if checks.one_of("start", start, ("padua", "lad", "maritz")) == "maritz" and (
+        len(frame.names) != 2 or not frame.intercept
+    ):
+        raise InputError("start='maritz' is for an intercept and one regressor. start='padua' extends it to any model.")
+    return Lad(frame) if start == "lad" else ExactFits(frame)
+
+
 class Trimmed(Deletion):
     """Racho's estimator: drop the rows with the floor(alpha n) lowest and highest residuals of a median fit."""
 
@@ -50,7 +59,7 @@ class Trimmed(Deletion):
     def __init__(self, frame: ModelMatrix, *, alpha: float = 0.1, start: str = "padua") -> None:
         super().__init__(frame)
         self.alpha = checks.number("alpha", alpha, 0, 0.5)
-        self.start = ExactFits(frame) if checks.one_of("start", start, ("padua", "lad")) == "padua" else Lad(frame)
+        self.start = _median_fit(frame, start)
         self.chunk_size = self.start.chunk_size
         n, p = frame.X.shape
         self.title = f"Least squares without the {self._count(n)} lowest and highest residuals of {start}"

@@ -101,8 +101,8 @@ class Stack:
         return np.asarray(self.data[:, -1, : self.n] - np.einsum("bji,bj->bi", self.data[:, :-1, : self.n], beta))
 
     def repeat(self, beta: Floats) -> Floats:
-        """Return one start for every data set, (B, 1, p)."""
-        return np.broadcast_to(beta, (len(self.data), 1, self.p))
+        """Return a start for every data set, (B, 1, p), from one for all or one for each."""
+        return np.broadcast_to(beta.reshape(-1, 1, self.p), (len(self.data), 1, self.p))
 
 
 class CompiledModel(LinearModel):

@@ -6,6 +6,7 @@ import numpy as np
 
 from rbteach import checks
 from rbteach.arrays import Floats
+from rbteach.estimators import joint_scale
 from rbteach.estimators.linear import MAD_AT_NORMAL, CompiledModel, Stack
 from rbteach.estimators.model import Batch, Estimates, Timing
 from rbteach.estimators.psi import Bisquare, Huber, Square
@@ -80,7 +81,10 @@ class _MEstimator(CompiledModel):
     def __init__(self, frame: ModelMatrix, psi: Huber | Bisquare, scale: str) -> None:
         super().__init__(frame)
         self.psi, self.c = psi, psi.c
-        self.scale_rule = SCALES[checks.one_of("scale", scale, SCALES)]
+        self.scale_rule = SCALES.get(checks.one_of("scale", scale, [*SCALES, "joint"]))
+
+    def cost(self, *, local: bool) -> float:
+        return super().cost(local=local) * (1 if self.scale_rule else joint_scale.COST)
 
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
         return self._reweight(stack, start, None)
@@ -91,8 +95,15 @@ class _MEstimator(CompiledModel):
     def _reweight(self, stack: Stack, start: Floats | None, row_weights: Floats | None) -> Estimates:
         zero = self.coordinates.zero
         starts = least_squares(stack, zero, row_weights).params[:, None] if start is None else stack.repeat(start)
-        rule = irls.Rule(self.loss, self.c, *self.scale_rule, tolerance(stack), zero)
-        return iterate(stack, starts, rule, row_weights=row_weights)
+        rule = irls.Rule(self.loss, self.c, *(self.scale_rule or (irls.FIXED, 1.0)), tolerance(stack), zero)
+        if self.scale_rule is not None:
+            return iterate(stack, starts, rule, row_weights=row_weights)
+
+        def held(beta: Floats, scale: Floats) -> Estimates:
+            return iterate(stack, beta[:, None], rule, scale[:, None], row_weights)
+
+        k = self.c if isinstance(self.psi, Huber) else Huber().c
+        return joint_scale.fit_jointly(stack, starts[:, 0], k, rule.tolerance, held)
 
 
 class HuberM(_MEstimator):

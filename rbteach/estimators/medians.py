@@ -18,6 +18,7 @@ from rbteach.parallel import map_chunks
 from rbteach.tables.frame import ModelMatrix
 
 _AT_ONCE = 1_000_000  # numbers in one array
+_MOST_ROWS_DRAWN = 200_000_000  # rows times blocks
 
 
 def componentwise_median(fits: Floats) -> Floats:
@@ -53,17 +54,46 @@ class MedianOfFits(LinearModel):
 
 
 class ExactFits(MedianOfFits):
-    """The exact fits to every p rows that are not singular, or to `n_subsets` random ones if there are more."""
+    """The exact fits to every p rows that are not singular, or to `n_subsets` random ones if there are more.
 
-    def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None) -> None:
+    With a larger `block_size`, they are least-squares fits to that many rows.
+    """
+
+    def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None, block_size: int | None = None) -> None:
         super().__init__(frame)
         n, p = frame.X.shape
+        self.block_size = p if block_size is None else checks.whole_number("block_size", block_size, p, max(n - 1, p))
         if n_subsets is None:  # enough that sampling them adds little to the standard error
-            n_subsets = max(10_000, min(200 * n, 10 * _AT_ONCE // p))
+            n_subsets = max(10_000, min(200 * n, 10 * _AT_ONCE // p)) if self.block_size == p else 10_000
         self.n_subsets = checks.whole_number("n_subsets", n_subsets, 1)
-        self.chunk_size = int(np.clip(_AT_ONCE // (p * min(self.n_subsets, math.comb(n, p))), 1, 256))
+        if self.block_size > p and n * self.n_subsets > _MOST_ROWS_DRAWN:
+            raise InputError(
+                f"{self.n_subsets:,} blocks of {n:,} rows would take too long. Give n_subsets of at most "
+                f"{_MOST_ROWS_DRAWN // n:,}, or leave block_size out."
+            )
+        self.takes_all = math.comb(n, self.block_size) <= self.n_subsets
+        count = math.comb(n, self.block_size) if self.takes_all else self.n_subsets
+        self.chunk_size = int(np.clip(_AT_ONCE // (p * count), 1, 256))
 
     def fits(self, batch: Batch) -> Floats:
+        if self.block_size == self.X.shape[1]:
+            return self._exact_fits(batch)
+        squares = Squares.of(self, batch)
+        return np.array([self._block_fits(squares, b, int(key)) for b, key in enumerate(batch.keys)])
+
+    def _block_fits(self, squares: Squares, b: int, key: int) -> Floats:
+        n, p = squares.X.shape[1:]
+        size = min(self.block_size, n - 1)  # a jackknife's samples have fewer rows
+        count = min(math.comb(n, size), self.n_subsets)
+        listed, keys = all_subsets(n, size) if count == math.comb(n, size) else None, streams.make_keys(key, count)
+
+        def work(chunk: slice) -> Floats:
+            rows = np.argsort(streams.uniforms(keys[chunk], n))[:, :size] if listed is None else listed[chunk]
+            return Squares(squares.X[b][rows], squares.y[b][rows], squares.centre).fit()
+
+        return np.concatenate(map_chunks(work, count, max(1, _AT_ONCE // (n * p)), progress=False))
+
+    def _exact_fits(self, batch: Batch) -> Floats:
         stack = self.stack(batch)
         data, n, p = stack.data, stack.n, stack.p
         listed = all_subsets(n, p) if math.comb(n, p) <= self.n_subsets else None
@@ -78,12 +108,14 @@ class Padua(ExactFits):
     is_smooth = takes_weights = False
     timing = Timing(0, 6.9)
 
-    def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None) -> None:
+    def __init__(self, frame: ModelMatrix, *, n_subsets: int | None = None, block_size: int | None = None) -> None:
         if frame.weights is not None or frame.spread is not None:
             option = "spread" if frame.weights is None else "weights"
             raise InputError(f"padua cannot honour {option}, since weights do not change an exact fit. Use lad or mm.")
-        super().__init__(frame, n_subsets=n_subsets)
-        if math.comb(*frame.X.shape) > self.n_subsets:
+        super().__init__(frame, n_subsets=n_subsets, block_size=block_size)
+        if self.block_size > frame.X.shape[1]:
+            self.title = f"Padua's median of {self.block_size}-row least-squares fits"
+        if not self.takes_all:
             self.title += f" to {self.n_subsets} random subsets"
 
 

@@ -42,6 +42,14 @@ def test_m(name, method, cov_type):
 
 
 @each_data_set
+@pytest.mark.parametrize("method", ["huber", "bisquare"])
+def test_the_joint_scale_is_hubers_proposal_2(name, method):
+    ours, theirs = fit(name, method, scale="joint"), R["data"][name][f"joint_{method}"]
+    assert ours.converged
+    assert_allclose([*ours.params, ours.scale], [*theirs["params"], theirs["scale"]], rtol=1e-5)
+
+
+@each_data_set
 def test_mm_and_s(name):
     ours, theirs = fit(name, "mm", cov_type="sandwich"), R["data"][name]["mm"]
     assert_agrees(ours, theirs)

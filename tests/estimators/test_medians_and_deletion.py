@@ -189,3 +189,58 @@ def test_medians_that_do_not_belong_together_are_reported():
 def test_bad_options_are_named(method, options, message):
     with pytest.raises(rb.InputError, match=message):
         line(method, clean, **options)
+
+
+def in_blocks(size):
+    def estimator(X, y):
+        blocks = map(list, combinations(range(len(y)), size))
+        return np.median([least_squares(X[rows], y[rows]) for rows in blocks if full_rank(X[rows])], axis=0)
+
+    return estimator
+
+
+@pytest.mark.parametrize("size", [3, 5, 8])
+def test_larger_blocks_and_their_refits_equal_a_plain_version(size):
+    y, u = (clean + shifts)[:9], x[:9]
+    ours, plain = line("padua", y, u, block_size=size), line(in_blocks(size), y, u)
+    np.testing.assert_allclose(ours.params, plain.params)
+    boot = rb.bootstrap(ours, "pairs", n_resamples=6)
+    np.testing.assert_allclose(boot.replicates, plain.model.solve(boot.scheme.draw(boot.keys)).params)
+
+
+def test_blocks_run_from_paduas_estimator_to_gme():
+    y = clean + shifts
+    np.testing.assert_allclose(line("padua", y, block_size=2).params, line("padua", y).params)
+    largest, gme_fit = line("padua", y, block_size=19), line("gme", y)
+    np.testing.assert_allclose(largest.params, gme_fit.params)
+    np.testing.assert_allclose(rb.jackknife(largest).replicates, rb.jackknife(gme_fit).replicates)
+
+
+def test_a_sample_of_blocks_comes_near_them_all():
+    sampled, whole = (line("padua", clean, block_size=4, n_subsets=count) for count in (1000, 5000))
+    assert "4-row least-squares fits to 1000 random subsets" in repr(sampled)
+    assert "random" not in repr(whole)
+    assert 0 < (abs(sampled.params - whole.params) / line("ols", clean).bse).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"block_size": 1}, "from 2 to 19"),
+        ({"block_size": 20}, "from 2 to 19"),
+        ({"block_size": 5, "n_subsets": 10**8}, "n_subsets of at most"),
+    ],
+)
+def test_a_block_size_that_cannot_be_used(options, message):
+    with pytest.raises(rb.InputError, match=message):
+        line("padua", clean, **options)
+
+
+def test_maritzs_start_is_the_median_slope_and_intercept_of_all_pairs():
+    y = clean + shifts + 0.01 * np.sqrt(x)
+    i, j = np.triu_indices(20, 1)
+    r = y - np.median((x[j] * y[i] - x[i] * y[j]) / (x[j] - x[i])) - stats.theilslopes(y, x).slope * x
+    rows = np.argsort(r)[2:-2]
+    np.testing.assert_allclose(line("trimmed", y, start="maritz").params, np.polyfit(x[rows], y[rows], 1)[::-1])
+    with pytest.raises(rb.InputError, match="one regressor"):
+        rb.fit("stack_loss ~ .", rb.load("stackloss"), "trimmed", start="maritz")

@@ -27,6 +27,11 @@ m_fit <- function(formula, data, psi) {
   list(params = unname(coef(fit)), scale = fit$s, classical = se(vcov(fit)), sandwich = se(sandwich(fit, bread)))
 }
 
+joint_fit <- function(formula, data, psi) {
+  fit <- rlm(formula, data, psi = psi, scale.est = "proposal 2", maxit = 5000, acc = 1e-12)
+  list(params = unname(coef(fit)), scale = fit$s)
+}
+
 mm_fit <- function(formula, data) {
   set.seed(1)
   fit <- lmrob(formula, data, k.max = 5000, max.it = 5000, maxit.scale = 5000, nResample = 5000)
@@ -47,6 +52,7 @@ answers <- function(name) {
        ols = list(params = unname(coef(ols)), scale = sigma(ols), classical = se(vcov(ols)),
                   sandwich = se(sandwich(ols)), hc3 = se(vcovHC(ols, "HC3"))),
        huber = m_fit(formula, data, psi.huber), bisquare = m_fit(formula, data, psi.bisquare), mm = mm_fit(formula, data),
+       joint_huber = joint_fit(formula, data, psi.huber), joint_bisquare = joint_fit(formula, data, psi.bisquare),
        lad = list(objective = sum(abs(resid(suppressWarnings(rq(formula, data = data)))))),
        lts = list(objective = sum(squares(lts$raw.coefficients)[1:h]), raw_scale = lts$raw.scale,
                   params = unname(coef(lts)), scale = lts$scale),
