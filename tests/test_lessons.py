@@ -7,6 +7,7 @@ import sys
 import pytest
 from bs4 import BeautifulSoup
 
+from rbteach import papers
 from rbteach.publishing import cells, course, parameters
 from rbteach.publishing.execution import execute
 from rbteach.publishing.pages import title_of, to_html
@@ -21,7 +22,9 @@ def each(paths):
 
 
 def test_the_course_is_complete():
-    assert [path.name[:2] for path in course.lessons()] == [f"{number:02}" for number in range(9)]
+    numbers = [int(path.name[:2]) for path in course.lessons()]
+    assert numbers == list(range(max(len(numbers), 9)))
+    assert {path.stem for path in course.replications()} == set(papers.paper_names())
 
 
 @each(course.shipped())
@@ -42,7 +45,7 @@ def test_saved_as_the_refresh_tool_leaves_it(path):
     assert not re.findall(r"/(?:home|root|tmp|work|Users)/|site-packages|[A-Z]:\\\\Users", cells.as_text(notebook))
 
 
-@each(course.lessons())
+@each([*course.lessons(), *course.replications()])
 def test_its_page_has_rendered_formulas_and_no_dead_link(path):
     notebook = cells.read(path)
     assert title_of(notebook)
@@ -64,6 +67,24 @@ def test_has_the_shared_parameters_and_three_exercises_with_solutions(path):
         for cell in notebook.cells
     )
     assert re.fullmatch("(ES+){3,}", order)
+
+
+@each(course.replications())
+def test_a_replication_shows_every_printed_table(path):
+    shown = "".join(
+        output.get("data", {}).get("text/plain", "")
+        for cell in cells.read(path).cells
+        for output in cell.get("outputs", [])
+    )
+    assert set(re.findall(r"Table ([\d.]*\d)[,.] ", shown)) >= set(papers.replicate(path.stem).tables.index)
+
+
+def test_a_replication_is_regenerated_from_a_new_run():
+    master = cells.read(course.find("replication/mreg"))
+    new = execute(master, {"size": "quick", "seed": 5}, name="mreg")
+    stored, fresh = (re.findall(r"clean rows \| (.*?) \|", cells.as_text(notebook)) for notebook in (master, new))
+    assert len(stored) == len(fresh) > 0
+    assert stored != fresh
 
 
 def test_the_students_copies_use_no_name_that_only_a_solution_defines(tmp_path):

@@ -6,18 +6,16 @@ from pathlib import Path
 import click
 
 from rbteach.errors import InputError
-from rbteach.publishing import cells
+from rbteach.publishing import cells, course
 from rbteach.publishing.execution import NotebookError, execute
-from rbteach.resources import NOTEBOOKS
 
 
 @click.command(help=f"{__doc__} NAMES are paths, or names or their beginnings, such as 03; the default is every one.")
 @click.argument("names", nargs=-1)
 def main(names: tuple[str, ...]) -> None:
     for name in names or ("",):
-        paths = (
-            [Path(name)] if Path(name).is_file() else sorted(NOTEBOOKS.glob(f"{name.removesuffix('.ipynb')}*.ipynb"))
-        )
+        named = [path for path in course.shipped() if course.name_of(path).startswith(name)]
+        paths = [Path(name)] if Path(name).is_file() else named
         if not paths:
             raise click.UsageError(f"No notebook's name begins with {name!r}.")
         for path in paths:

@@ -46,7 +46,8 @@ def lab(folder: Path | None, student: bool, copy_only: bool, no_browser: bool, p
 def run(notebook: str, pairs: tuple[tuple[str, str], ...], files: tuple[Path, ...], out: Path) -> None:
     """Execute NOTEBOOK through papermill, and write it with its results as .ipynb and .html.
 
-    NOTEBOOK is a lesson's name or number, the path of a notebook, or `all` for a site of every lesson with an index.
+    NOTEBOOK is a lesson's name or number, a replication such as replication/wild, the path of a notebook, or `all`
+    for a site of every lesson and replication with an index.
     """
     from rbteach.publishing import course, parameters, site
     from rbteach.publishing.execution import NotebookError
@@ -54,7 +55,7 @@ def run(notebook: str, pairs: tuple[tuple[str, str], ...], files: tuple[Path, ..
     given = {name: value for file in files for name, value in parameters.read_file(file).items()} | dict(pairs)
     progress = sys.stderr.isatty()
     if notebook == "all":
-        written = site.run_course(course.lessons(), given, out, progress=progress)
+        written = site.run_course([*course.lessons(), *course.replications()], given, out, progress=progress)
     else:
         written = site.run(course.find(notebook), given, out, progress=progress)
     try:

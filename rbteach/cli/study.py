@@ -22,7 +22,7 @@ import click
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://127.0.0.1:8786.")
 @click.option("--seed", type=click.IntRange(0), help="Draw other data sets than the stored studies did.")
 def study(paper: str, size: str, out: Path, jobs: int, scheduler: str | None, seed: int | None) -> None:
-    """Run the simulations of PAPER: mreg, medlad, wild, wfbp, wmm, scorecard, or all.
+    """Run the simulations of PAPER, such as mreg, medlad, wild, wfbp or wmm; of scorecard; or of all.
 
     Work is saved as it goes. After an interruption, the same command carries on, and gives the same numbers.
     """
@@ -30,7 +30,8 @@ def study(paper: str, size: str, out: Path, jobs: int, scheduler: str | None, se
     from rbteach.checks import one_of
     from rbteach.studies import run_study
 
-    names = papers.STUDIED if one_of("PAPER", paper, [*papers.STUDIED, "all"]) == "all" else [paper]
+    known = papers.studied_names()
+    names = known if one_of("PAPER", paper, [*known, "all"]) == "all" else [paper]
     for item in (item for name in names for item in papers.studies(name, size)):
         try:
             results = run_study(

@@ -9,9 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rbteach.arrays import Floats
-from rbteach.checks import one_of, whole_number
+from rbteach.checks import one_of
+from rbteach.display import replication
 from rbteach.display.exercises import Exercise
-from rbteach.display.notebook import Table, table
+from rbteach.display.notebook import Table
 from rbteach.display.style import INK, canvas, colour, looks, panels
 from rbteach.display.uncertainty import name_rows
 from rbteach.papers.medlad.simulation import ESTIMATORS, ROWS, design, procedure
@@ -33,12 +34,9 @@ def strips(values: Mapping[str, Floats], *, xlabel: str, title: str, span: tuple
 def beside(numbers: pd.DataFrame, number: int, n: int = 20) -> Table:
     """Return the slope's part of one of Tables 1 to 8, from the numbers that `medlad.beside_printed` gives."""
     one_of("n", str(n), [str(rows) for rows in ROWS])
-    rows = numbers[(numbers["table"] == str(whole_number("number", number, 1, 8))) & (numbers["n"] == n)]
-    rows = rows[rows["coefficient"] != "Intercept"].replace({"statistic": {"mse": "MSE"}})
-    names = {"printed": "printed", "ours": "our median", "low": "our 2.5%", "high": "our 97.5%"}
-    cells = rows.set_index(["procedure", "statistic"])[list(names)].rename(columns=names).rename_axis([None, None])
-    what = "the slope" if number <= 4 else "the slope's bias and variance, and the mean MSE of both coefficients"
-    return table(cells, 4, caption=f"Table {number}, λ = {rows['contamination'].iloc[0]:g}, n = {n}: {what}")
+    rows = numbers.assign(method=numbers["procedure"], text=numbers["printed"].map("{:.4f}".format))
+    where: dict[str, Any] = {"n": n, "coefficient": ("x1", "both")}
+    return replication.beside(rows.assign(agrees=rows["inside"]), number, ranges=True, **where)
 
 
 def printed_and_true_mse(numbers: pd.DataFrame, results: Results, *, title: str) -> list[Axes]:

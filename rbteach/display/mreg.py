@@ -9,12 +9,14 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from rbteach import streams
 from rbteach.arrays import Floats
+from rbteach.display import replication
 from rbteach.display.exercises import Exercise
-from rbteach.display.notebook import Table, quiet, table
+from rbteach.display.notebook import Table, quiet
 from rbteach.display.style import INK, colour, panels, scatter
 from rbteach.display.uncertainty import name_rows
 from rbteach.estimators.model import Batch
 from rbteach.papers import mreg
+from rbteach.papers.mreg import tables
 from rbteach.papers.mreg.methods import fit_matrix
 from rbteach.studies import Study, load_results, run_study
 from rbteach.tables.frame import ModelMatrix
@@ -25,9 +27,7 @@ _FOR_TRUTH, _SHOWN, _RESAMPLES = 1000, 10, 100  # data sets, data sets, and B: f
 
 def beside(**reading: Any) -> Table:
     """Return Table 4.1 beside ours. The keywords are those of `mreg.table`."""
-    found = mreg.table(**reading).rename_axis([None, None])
-    found.columns = pd.MultiIndex.from_product([["estimate", "standard error"], ["printed", "ours"]])
-    return table(found, caption="Table 4.1. In a bootstrap's rows, our estimate is the mean of the replicates.")
+    return replication.beside(tables.beside(**reading), "4.1")
 
 
 def stored() -> pd.DataFrame:

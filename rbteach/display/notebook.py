@@ -21,6 +21,8 @@ from rbteach import papers
 from rbteach.checks import one_of
 from rbteach.display.style import use_style
 from rbteach.errors import FitWarning
+from rbteach.papers import markdown
+from rbteach.papers.claim import HOW_JUDGED
 
 _show_any_warning = warnings.showwarning
 
@@ -127,14 +129,8 @@ def table(
 
 def claims(paper: str | None = None, *, rules: bool = False) -> None:
     """Show the verdicts on one paper's claims, or on all, with the rule behind each if `rules`."""
-
-    def number(value: float) -> str:
-        return "" if pd.isna(value) else f"{value:z.3g}" if abs(value) < 1000 else f"{value:,.0f}"
-
-    lines = ["| Claim | Measure | Printed | Ours | Verdict |", "|:--|:--|--:|--:|:--|"]
-    for row in papers.claims(paper, details=True).to_dict("records"):
-        claim = (f"*{row['paper']}:* " if paper is None else "") + row["claim"] + f" *Rule: {row['rule']}*" * rules
-        ours = number(row["ours"]) + (f"\xa0±\xa0{row['mc_se']:.2g}" if row["mc_se"] > 0 else "")
-        cells = [claim, row["measure"], number(row["printed"]), ours, f"**{row['verdict']}**"]
-        lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
-    say("\n".join([*lines, "", "A number after ± is our Monte Carlo standard error."]))
+    found = papers.claims(paper, details=True)
+    if paper is None:
+        found["claim"] = "*" + found["paper"] + ":* " + found["claim"]
+    note = f"A number after ± is our Monte Carlo standard error. {markdown.MARK} marks another reading's verdict."
+    say("\n\n".join([markdown.verdicts(found), note, *([HOW_JUDGED, markdown.rules(found)] if rules else [])]))

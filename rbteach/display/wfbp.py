@@ -7,27 +7,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import chdtri
 
+from rbteach.display import replication
 from rbteach.display.exercises import Exercise
 from rbteach.display.lines import fits
-from rbteach.display.notebook import Table, table
+from rbteach.display.notebook import Table
 from rbteach.display.style import colour
 from rbteach.estimators.leverage import Wm
 from rbteach.estimators.methods import fit
-from rbteach.papers import wfbp
-from rbteach.papers.wfbp.tables import printed_numbers
+from rbteach.papers.wfbp import tables
 from rbteach.tables.datasets import load
-
-_COLUMNS = {"estimate": "estimate", "ci_lower": "low", "ci_upper": "high", "p_value": "p"}
 
 
 def beside(number: int, **reading: Any) -> Table:
     """Return one of Tables 3 to 10 beside ours. The keywords are those of `wfbp.table`."""
-    values = wfbp.table(number, **reading)
-    found = pd.concat({side: values[side].unstack()[list(_COLUMNS)] for side in ("printed", "ours")}, axis=1)
-    found.columns.names = ["", ""]
-    about = printed_numbers().query(f"table == '{number}'").iloc[0]
-    caption = f"Table {number}: {about['method']}, n = {about['n']}. Each number is a mean over 1,000 data sets."
-    return table(found.rename(columns=_COLUMNS).rename_axis(index=None), caption=caption)
+    return replication.beside(tables.beside(number, **reading), number)
 
 
 def shrinking(data: pd.DataFrame, *, title: str | None = None, ax: Axes | None = None) -> Axes:

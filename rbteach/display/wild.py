@@ -1,68 +1,46 @@
 """The figures, tables and exercises of the lesson on the wild bootstrap."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 from scipy.special import ndtr
 
 from rbteach.arrays import Floats
 from rbteach.display.exercises import Exercise
+from rbteach.display.replication import redrawn
 from rbteach.display.simulation import fresh_estimates, simulate
 from rbteach.display.style import GREY, INK, colour, panels
 from rbteach.display.uncertainty import distributions
 from rbteach.estimators import methods
 from rbteach.papers import wild
+from rbteach.papers.rows import AVERAGE, select
+from rbteach.papers.wild import tables
 from rbteach.papers.wild.methods import bootstrap_fit
-from rbteach.papers.wild.tables import printed_numbers
 from rbteach.studies import Results
-
-_MARKS = {"wu": "o-", "liu": "s--"}
-_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
-
-
-def _lines(ax: Axes, values: pd.DataFrame) -> None:
-    """Draw a column for each method on a log scale, in its estimator's colour."""
-    for method, (estimator, multiplier) in wild.METHODS.items():
-        ax.plot(values.index, values[method], _MARKS[multiplier], color=colour(estimator), label=method, markersize=4)
-    ax.set_yscale("log")
-    ax.yaxis.set_major_formatter(_PLAIN)
-    ax.yaxis.set_minor_formatter(NullFormatter())
-
-
-def _legend(ax: Axes) -> None:
-    ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
 def standard_errors(results: Results, title: str) -> None:
-    """Draw the paper's Figures 1 to 3 from its tables, above the same from our study."""
-    paper = printed_numbers("simulation").query("statistic == 'se' and coefficient == 'average'")
-    sources = {"Printed": (paper, "value"), "Ours": (results.averages.query("interval == 'wald'"), "mean_se")}
-    axes = np.reshape(np.array(panels(6, title=title, height=2.9, sharex=True, sharey=True)), (2, 3))
-    for row, (source, (rows, measure)) in zip(axes, sources.items(), strict=True):
-        for ax, (n, cell) in zip(row, rows.groupby("n"), strict=True):
-            _lines(ax, cell.pivot(index="contamination", columns="procedure", values=measure))
-            ax.set_title(f"{source}, n = {n}")
-        row[0].set_ylabel("Mean standard error")
-    for ax in axes[1]:
-        ax.set_xlabel("Outliers")
-        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    _legend(axes[0, 0])
+    """Draw the paper's Figures 1 to 3 from its tables, above the same from a study."""
+    numbers = select(tables.beside(tables.one_reading(results)), statistic="se", coefficient=AVERAGE)
+    redrawn(numbers, x="contamination", hue="method", panel=["n"], ylabel="Mean standard error", title=title)
 
 
 def across_rows(results: Results, title: str) -> None:
     """Draw each method's standard error and coverage for every draw of the regressors."""
     rows = results.averages.query("interval == 'wald'")
-    paper = printed_numbers("simulation").query("table == '9' and contamination == 0.1 and coefficient == 'average'")
+    paper = tables.printed_numbers("simulation").query(
+        "table == '9' and contamination == 0.1 and coefficient == 'average'"
+    )
     left, right = panels(2, title=title, sharey=True)
     for ax, measure in ((left, "mean_se"), (right, "coverage")):
         shades = [colour(estimator) for estimator in rows["estimator"]]
         ax.scatter(rows[measure], rows["method"], 22, shades, alpha=0.6, linewidths=0)
-    left.scatter(paper["value"], paper["procedure"], 40, INK, marker="x", label="Printed")
+    left.scatter(paper["value"], paper["method"], 40, INK, marker="x", label="Printed")
     left.set(xscale="log", xlabel="Mean standard error")
-    left.xaxis.set_major_formatter(_PLAIN)
+    left.xaxis.set_major_formatter("{x:g}")
     left.invert_yaxis()
     left.legend(loc="lower right")
     right.axvline(0.95, color=GREY, linestyle="--", linewidth=1)
@@ -71,17 +49,17 @@ def across_rows(results: Results, title: str) -> None:
 
 
 def beside(table: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
-    """Lay a table out as the paper does, with "printed | ours" in each cell."""
+    """Return `wild.table` with "printed | ours" in each cell. Learners' copies of the lesson index this layout."""
     cells = table["printed"].map(f"{{:z.{digits}f}} | ".format) + table["ours"].map(f"{{:z.{digits}f}}".format)
     rows = cells.droplevel("procedure").index.unique()
     return cells.unstack("procedure").loc[rows, list(wild.METHODS)].rename_axis(columns=None)
 
 
-def against_the_truth(method: str, design: wild.WildDesign, seed: int, count: int = 200) -> None:
-    """Draw one data set's bootstrap errors in the first slope over the estimator's true errors."""
+def against_the_truth(method: str, design: wild.WildDesign, seed: int, count: int = 200, **reading: Any) -> None:
+    """Draw one data set's bootstrap errors in the first slope, under a reading, over the estimator's true errors."""
     fit = methods.fit("y ~ x1 + x2", simulate(design, seed), wild.METHODS[method][0], n_starts=100)
     true = fresh_estimates(fit, design, seed, count)["x1"] - design.truth[1]
-    boot = bootstrap_fit(fit, method, n_resamples=count, rng=seed)
+    boot = bootstrap_fit(fit, method, n_resamples=count, rng=seed, **reading)
     samples = {"True errors, over data sets": true, f"{method}, one data set": boot.replicates["x1"] - fit.params["x1"]}
     spread, se = float(np.nanstd(true, ddof=1)), boot.bse["x1"]
     reach = 3 * max(spread, min(se, 4 * spread))

@@ -7,12 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import bdtrc, ndtr, ndtri
 
+from rbteach.display import replication
 from rbteach.display.exercises import Exercise
-from rbteach.display.notebook import Table, table
+from rbteach.display.notebook import Table
 from rbteach.display.style import INK, colour, panels
 from rbteach.display.uncertainty import distributions, name_rows
 from rbteach.estimators.nonlinear import fit_nonlinear
 from rbteach.papers import wmm
+from rbteach.papers.wmm import tables
 from rbteach.resampling.result import Bootstrap
 
 MENTEN = "rate ~ vmax * conc / (k + conc)"
@@ -48,30 +50,12 @@ def five_intervals(boot: Bootstrap, coefficient: str, t: pd.Series, title: str |
 
 def beside(number: int, coefficient: str = "beta0", contamination: float | None = None) -> Table:
     """Return part of one of the paper's tables, beside ours at the paper's size under both readings."""
-    measured = wmm.stored(paper_size=True)
-    raw, standardised = (wmm.table(number, measured, name) for name in ("WMM", "WMM standardised"))
-    text = raw["printed"].map("{:g}".format, na_action="ignore")
-    cells: Any = pd.DataFrame({"printed": text, "raw": _text(raw), "standardised": _text(standardised)})
-    cells = cells.xs(coefficient, level="coefficient").rename(index="{:.0%}".format, level="contamination")
-    caption = f"Table {number}, {list(_CURVES.values())[(number - 1) % 2]} {coefficient}"
-    if contamination is not None:
-        cells, caption = cells.loc[f"{contamination:.0%}"], f"{caption}, {contamination:.0%} outliers"
-    if "statistic" in cells.index.names:
-        shown = {"coverage_pct": "coverage, %", "average_width": "mean width"}
-        cells = cells[cells.index.isin(shown, level="statistic")].rename(index=shown)
-    cells = cells.rename(index=lambda label: label.replace("monte_carlo", "true standard deviation"))
-    caption += ". Ours are from 100 data sets, ± the Monte Carlo error, with raw and with standardised residuals."
-    return table(cells.rename_axis([None] * cells.index.nlevels), caption=caption)
-
-
-def _text(values: pd.DataFrame) -> pd.Series:
-    def cell(row: pd.Series) -> str:
-        if row["ours"] >= 1e4:
-            return "over 10,000"
-        digits = 0 if row["ours"] >= 20 or row.name[-1] == "coverage_pct" else 3  # type: ignore[index]
-        return f"{row['ours']:.{digits}f} ± {row['mc_se']:.{digits}f}"
-
-    return values.apply(cell, axis=1)
+    measured, readings = wmm.stored(paper_size=True), {"raw": "WMM", "standardised": "WMM standardised"}
+    numbers = pd.concat(tables.beside(number, measured, way).assign(reading=name) for name, way in readings.items())
+    where: dict[str, Any] = {"coefficient": coefficient} | (
+        {} if contamination is None else {"contamination": contamination}
+    )
+    return replication.beside(numbers.query("statistic not in ['lower_pct', 'upper_pct']"), number, **where)
 
 
 def named_curves(measures: pd.DataFrame) -> pd.DataFrame:

@@ -1,13 +1,15 @@
-"""One fit for all the procedures of a study that need it."""
+"""Saving work in a study: one fit for all the procedures that need it, and fewer data sets for a costly one."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 
 from rbteach.estimators.fit import Fit, warn
-from rbteach.studies import DataSet
+from rbteach.studies import DataSet, Procedure
+from rbteach.studies.procedures import Report
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=4)
 def _fit(data: DataSet, method: str, fit: Callable[[DataSet, str], Fit]) -> Fit:
     return fit(data, method)
 
@@ -17,3 +19,12 @@ def shared_fit(data: DataSet, method: str, fit: Callable[[DataSet, str], Fit] = 
     found = _fit(data, method, fit)
     warn(found.warnings)
     return found
+
+
+def _if_early(data: DataSet, rng: int, *, source: Procedure, count: int) -> Report:
+    return source.function(data, rng) if data.number < count else None
+
+
+def on_the_first(count: int, source: Procedure) -> Procedure:
+    """Return a procedure that leaves out all but the first data sets of each design."""
+    return replace(source, function=partial(_if_early, source=source, count=count))

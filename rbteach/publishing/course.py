@@ -9,8 +9,18 @@ from rbteach.resources import NOTEBOOKS
 
 
 def shipped() -> list[Path]:
-    """The lessons in order, then the report."""
-    return sorted(NOTEBOOKS.glob("*.ipynb"))
+    """The lessons in order, then the report, then the replications."""
+    return [*sorted(NOTEBOOKS.glob("*.ipynb")), *replications()]
+
+
+def replications() -> list[Path]:
+    """A notebook for each paper, named as its folder in `rbteach.papers` is."""
+    return sorted(NOTEBOOKS.glob("replication/*.ipynb"))
+
+
+def name_of(path: Path) -> str:
+    """A shipped notebook's path within the course."""
+    return path.relative_to(NOTEBOOKS).as_posix()
 
 
 def lessons() -> list[Path]:
@@ -28,7 +38,9 @@ def find(name: str) -> Path:
         return Path(name)
     names = {path.stem: path for path in shipped()}
     for stem, path in names.items():
-        if name in (stem, path.name) or (name.isdigit() and stem.startswith(f"{name:0>2}_")):
+        if name.removesuffix(".ipynb") in (stem, name_of(path).removesuffix(".ipynb")) or (
+            name.isdigit() and stem.startswith(f"{name:0>2}_")
+        ):
             return path
     raise InputError(
         f"There is no notebook {name!r}.{suggest(name, names)} Give a file, 'all', or one of: {', '.join(names)}."
@@ -37,9 +49,9 @@ def find(name: str) -> Path:
 
 def hand_out(folder: Path, *, student: bool) -> tuple[list[str], list[str]]:
     """Copy into `folder` the notebooks that it lacks. Return the names copied, and the names that were there."""
-    missing = [path for path in shipped() if not (folder / path.name).exists()]
+    masters = {name_of(path): path for path in shipped()}
+    missing = {name: cells.read(path) for name, path in masters.items() if not (folder / name).exists()}
     if missing:
-        notebooks = {path.name: cells.read(path) for path in missing}
-        copies = {name: cells.without_solutions(master) if student else master for name, master in notebooks.items()}
+        copies = {name: cells.without_solutions(master) if student else master for name, master in missing.items()}
         write_all(folder, {name: cells.as_text(notebook) for name, notebook in copies.items()})
-    return [path.name for path in missing], [path.name for path in shipped() if path not in missing]
+    return list(missing), [name for name in masters if name not in missing]

@@ -19,12 +19,13 @@ def make_folder(folder: Path) -> None:
 
 def write_all(folder: Path, texts: Mapping[str, str]) -> None:
     """Write each text to the file of its name, in UTF-8. No file is replaced until all have been written."""
-    make_folder(folder)
     for name in texts:
+        make_folder((folder / name).parent)
         if (folder / name).is_dir():
             raise InputError(f"Cannot write {folder / name}: it is a folder. Move it, or choose another folder.")
     with tempfile.TemporaryDirectory(dir=folder, prefix=".rbteach-") as staging:
-        for name, text in texts.items():
-            Path(staging, name).write_text(text, encoding="utf-8", newline="")
-        for name in texts:
-            Path(staging, name).replace(folder / name)
+        drafts = {name: Path(staging, str(number)) for number, name in enumerate(texts)}
+        for name, draft in drafts.items():
+            draft.write_text(texts[name], encoding="utf-8", newline="")
+        for name, draft in drafts.items():
+            draft.replace(folder / name)

@@ -36,9 +36,9 @@ def run(path: Path, given: Mapping[str, Any], out: Path, *, progress: bool = Fal
 
 
 def run_course(paths: Sequence[Path], given: Mapping[str, Any], out: Path, *, progress: bool = False) -> Iterator[Path]:
-    """Execute the lessons, each with those of the `given` parameters that it has, and yield the files written."""
+    """Execute notebooks, each lesson with those of the `given` parameters that it has, and yield the files written."""
     notebooks = {path: cells.read(path) for path in paths}
-    valid = {path: parameters.defaults(notebook) for path, notebook in notebooks.items()}
+    valid = {path: parameters.defaults(notebooks[path]) if course.is_lesson(path) else {} for path in paths}
     every_default = {name: value for defaults in valid.values() for name, value in defaults.items()}
     values = parameters.checked(given, every_default, "the lessons", lesson=True)
     _prepare(out, paths)
@@ -92,7 +92,7 @@ def _index(titles: Mapping[str, str], values: Mapping[str, Any]) -> str:
         f'| [{title}]({name}.html) | <a href="{name}.ipynb" download>{name}.ipynb</a> |'
         for name, title in titles.items()
     ]
-    parts = [_INTRODUCTION, "\n".join(["| Lesson | Notebook |", "|---|---|", *rows])]
+    parts = [_INTRODUCTION, "\n".join(["| Page | Notebook |", "|---|---|", *rows])]
     if values:
         parts.append(f"Run with {', '.join(f'`{name} = {value!r}`' for name, value in values.items())}.")
     return to_html(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(part) for part in parts]))

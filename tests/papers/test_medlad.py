@@ -87,12 +87,16 @@ def test_each_algorithm_refuses_what_it_cannot_use():
         medlad.algorithm_1(data)
 
 
-def test_least_squares_has_the_mse_that_theory_gives_in_every_cell():
-    stored = load_results("medlad").averages.query("procedure == 'ols'").set_index("design")
-    study, misses = medlad.studies("paper")[0], []
+@pytest.mark.parametrize(
+    ("name", "variance"),
+    [("medlad", lambda share: 1 + 15 * share), ("medlad_sum", lambda share: (1 - share) ** 2 + (16 * share) ** 2)],
+)
+def test_least_squares_has_the_mse_that_theory_gives_in_every_cell(name, variance):
+    stored = load_results(name).averages.query("procedure == 'ols'").set_index("design")
+    study, misses = next(study for study in medlad.studies("paper") if study.name == name), []
     for design in study.designs:
         X, row = study.dataset(design, 0).X, stored.loc[design.title]
-        exact = (1 + 15 * design.contamination) * np.diag(np.linalg.inv(X.T @ X)).mean()
+        exact = variance(design.contamination) * np.diag(np.linalg.inv(X.T @ X)).mean()
         misses.append((row.mse - exact) / row.mse_mc_se)
     assert len(misses) == 48
     assert np.abs(misses).max() < 4
@@ -113,6 +117,20 @@ def test_a_plain_simulation_confirms_the_stored_mses_and_algorithm_2s_shortfall(
     row = table.loc[design.title, "algorithm 2", "x1", "gme"]
     assert np.mean(se) == pytest.approx(row.mean_se, abs=3 * np.sqrt(2) * row.mean_se_mc_se)
     assert row.mean_se < row.true_sd / 10
+
+
+def test_a_plain_simulation_confirms_that_equation_21_overcorrects():
+    study = next(study for study in medlad.studies("paper") if study.name == "medlad_skewed")
+    rng, x, found = np.random.default_rng(2), study.dataset(study.designs[0], 0).x[:, 0], []
+    for _ in range(300):
+        y = np.exp(rng.normal(size=10)) - 1
+        samples = [rows for rows in rng.integers(10, size=(20, 10)) if np.ptp(rows)]
+        bias = np.mean([lad(x[rows], y[rows])[0] for rows in samples]) - lad(x, y)[0]
+        found.append([lad(x, y)[0], lad(x, y)[0] - 9 * bias])
+    table = load_results(study.name).table.query("n == 10 and procedure == 'lad' and coefficient == 'Intercept'")
+    stored = table.set_index("interval")["bias"][["none", "algorithm 1"]].to_numpy()
+    assert (np.abs(np.mean(found, axis=0) - stored) < 3 * np.std(found, axis=0) / np.sqrt(300)).all()
+    assert -stored[1] > 2 * stored[0] > 0
 
 
 def test_a_small_run_can_stand_beside_the_printed_tables():

@@ -24,8 +24,8 @@ SCALES = {
 }
 
 
-def plain_fit(X, y, method, scale="mad", rescale=True):
-    beta = np.linalg.lstsq(X, y)[0]
+def plain_fit(X, y, method, scale="mad", rescale=True, start="ols"):
+    beta = np.linalg.lstsq(X, y)[0] if start == "ols" else plain_fit(X, y, "huber", scale)[0]
     s = SCALES[scale](y - X @ beta)
     w = np.ones(len(y))
     for _ in range(3000):
@@ -45,10 +45,11 @@ def plain_se(X, y, beta, w):
 
 @pytest.mark.parametrize("rescale", [True, False])
 @pytest.mark.parametrize("scale", SCALES)
-@pytest.mark.parametrize("method", WEIGHTS)
-def test_every_reading_and_its_standard_errors_equal_plain_numpy(method, scale, rescale):
-    fit = mreg.fit(FORMULA, STOVE, method, scale=scale, rescale=rescale)
-    beta, w, s = plain_fit(X, Y, method, scale, rescale)
+@pytest.mark.parametrize(("method", "start"), [("huber", "ols"), ("biweight", "ols"), ("biweight", "huber")])
+def test_every_reading_and_its_standard_errors_equal_plain_numpy(method, start, scale, rescale):
+    fit = mreg.fit(FORMULA, STOVE, method, scale=scale, rescale=rescale, start=start)
+    beta, w, s = plain_fit(X, Y, method, scale, rescale, start)
+    assert fit.model.with_response(Y).solve_own(fit.keys).params[0] == pytest.approx(beta, rel=1e-5)
     assert fit.params.to_numpy() == pytest.approx(beta, rel=1e-5)
     assert fit.scale == pytest.approx(s, rel=1e-5)
     assert mreg.fixed_weights(fit).se.to_numpy() == pytest.approx(plain_se(X, Y, beta, w), rel=1e-5)
@@ -99,6 +100,8 @@ def test_the_table_holds_the_printed_values_and_ours():
         (lambda fit: mreg.fit(FORMULA, STOVE, "hubert"), "Did you mean 'huber'"),
         (lambda fit: mreg.fit(FORMULA, STOVE, scale="sd"), "centred_mad"),
         (lambda fit: mreg.fit(FORMULA, STOVE, rescale="no"), "rescale"),
+        (lambda fit: mreg.fit(FORMULA, STOVE, start="huber"), "for the biweight"),
+        (lambda fit: mreg.fit(FORMULA, STOVE, scale="joint", rescale=False), "cannot honour rescale"),
         (lambda fit: mreg.bootstrap(fit, "wild"), "model, data"),
         (lambda fit: mreg.bootstrap(fit, seed=1), "rng"),
         (lambda fit: mreg.fixed_weights(STOVE), "DataFrame"),

@@ -1,18 +1,11 @@
-"""The stored studies are what the code gives today, and the verdicts are what the stored studies give."""
-
-import runpy
-from pathlib import Path
+"""The stored studies are what the code gives today."""
 
 import pytest
 
-import rbteach as rb
 from rbteach import papers
-from rbteach.papers.claim import judge
 from rbteach.studies import load_results
 from rbteach.studies.results import STORED
 from rbteach.studies.study import agree
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("paper", papers.STUDIED)
@@ -36,22 +29,3 @@ def test_each_quick_study_is_a_smaller_form_of_a_stored_one(paper):
     full = {study.name: study for study in papers.studies(paper, "paper")}
     for quick in papers.studies(paper, "quick"):
         assert quick.n_datasets < full[quick.name].n_datasets
-
-
-def test_every_paper_has_claims_with_rules():
-    assert list(rb.claims("mreg").columns) == ["paper", "claim", "printed", "ours", "mc_se", "verdict"]
-    claims = rb.claims(details=True)
-    assert tuple(claims.paper.unique()) == papers.PAPERS
-    assert claims.claim.is_unique
-    assert (claims.rule != "").all()
-    assert claims.query("verdict != 'cannot be tested'").ours.notna().all()
-
-
-def test_the_page_of_verdicts_is_current():
-    tool = runpy.run_path(str(ROOT / "tools" / "write_verdicts.py"))
-    assert tool["PAGE"].read_text(encoding="utf-8") == tool["page"](), "run: python tools/write_verdicts.py"
-
-
-@pytest.mark.parametrize(("passes", "verdict"), [(18, "holds"), (17, "partly"), (6, "partly"), (5, "does not hold")])
-def test_the_default_rule(passes, verdict):
-    assert judge([True] * passes + [False] * (20 - passes)) == verdict

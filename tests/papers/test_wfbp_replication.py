@@ -13,9 +13,9 @@ N, DATA_SETS, RESAMPLES = 45, 300, 200
 TRUTH = np.array([1, 1, 1, 1, 0, 0, 0])
 
 
-def data_set(rng, kind):
+def data_set(rng, kind, sd):
     x = rng.multivariate_normal(np.zeros(6), 0.2 ** np.abs(np.subtract.outer(range(6), range(6))), N)
-    errors = np.append(rng.chisquare(50, 2), rng.normal(0, np.sqrt(2), N - 2))
+    errors = np.append(rng.chisquare(50, 2), rng.normal(0, sd, N - 2))
     before = 1 + x @ TRUTH[1:] + errors
     x[x[:, 0].argmax(), 0] = rng.chisquare(50)
     x[rng.choice(N, 2, replace=False), 3] = rng.chisquare(50, 2)
@@ -38,15 +38,16 @@ def decisions(x, y, mm, rng):
 
 @pytest.mark.filterwarnings("ignore::rbteach.FitWarning")
 @pytest.mark.parametrize("kind", ["good_leverage", "bad_leverage"])
-def test_a_plain_simulation_confirms_the_stored_size_power_and_coverage(kind):
+@pytest.mark.parametrize(("study", "sd"), [("wfbp", np.sqrt(2)), ("wfbp_sd2", 2)])
+def test_a_plain_simulation_confirms_the_stored_size_power_and_coverage(study, sd, kind):
     rng, found = np.random.default_rng(2), {"WFBP.M": [], "WFBP.WM": []}
     for _ in range(DATA_SETS):
-        x, y = data_set(rng, kind)
+        x, y = data_set(rng, kind, sd)
         mm = fit_matrix(ModelMatrix.from_arrays(np.column_stack([np.ones(N), x]), y), "mm", cov_type="sandwich")
         omega = np.minimum(1, 12.5916 / rb.mcd(x).distances.to_numpy() ** 2)
         found["WFBP.M"].append(decisions(x, y, mm, rng))
         found["WFBP.WM"].append(decisions(x * omega[:, None], y, mm, rng))
-    stored = load_results("wfbp").averages.set_index(["n", "outlier_kind", "procedure", "interval"]).sort_index()
+    stored = load_results(study).averages.set_index(["n", "outlier_kind", "procedure", "interval"]).sort_index()
     for method, results in found.items():
         rejects, covers = np.array(results).swapaxes(0, 1)
         row = stored.loc[[(N, kind, method, "studentized")]].iloc[0]

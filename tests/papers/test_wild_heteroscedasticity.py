@@ -64,3 +64,21 @@ def test_bad_input(by, options, message):
     data = sample().assign(one=1.0, gap=lambda table: table["x"].shift())
     with pytest.raises(rb.InputError, match=message):
         wild.goldfeld_quandt("y ~ x", data, by, **options)
+
+
+@pytest.mark.parametrize("residuals", ["groups", "clean_groups"])
+def test_a_fit_to_each_group_in_plain_numpy(residuals):
+    data = sample(growth=2)
+    data.loc[:2, "y"] += 80
+    found = wild.goldfeld_quandt("y ~ x", data, "x", residuals=residuals)
+    rows = (data if residuals == "groups" else data.drop(found.outliers)).sort_values("x")
+    upper, lower = (
+        np.median((part.y - np.polyval(np.polyfit(part.x, part.y, 1), part.x)) ** 2)
+        for part in (rows.tail(len(rows) // 3), rows.head(len(rows) // 3))
+    )
+    assert found.statistic == pytest.approx(upper / lower)
+
+
+def test_shuffling_keeps_the_level_with_a_fit_to_each_group():
+    pvalues = [wild.goldfeld_quandt("y ~ x", sample(seed), "x", residuals="groups").pvalue for seed in range(200)]
+    assert 0.01 <= np.mean(np.less_equal(pvalues, 0.05)) <= 0.09

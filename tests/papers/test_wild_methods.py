@@ -178,3 +178,43 @@ def test_the_design_repeats_twenty_rows_and_draws_the_papers_errors():
     assert outliers.mean() == 0.2
     assert [errors[outliers].mean(), errors[outliers].var()] == pytest.approx([5, 10], rel=0.03)
     assert [errors[~outliers].mean(), errors[~outliers].var()] == pytest.approx([0, 1], abs=0.02)
+
+
+def test_mms_own_scale_clips_the_residuals():
+    data, X, y = sample(20)
+    boot = wild.bootstrap(FORMULA, data, "RBootLiuMM", scale="mm", n_resamples=9)
+    limit, room = 1.345 * boot.fit.scale, np.sqrt(1 - np.diag(X @ np.linalg.pinv(X)))
+    assert boot.scheme.residuals == pytest.approx(np.clip(y - X @ boot.params.to_numpy(), -limit, limit) / room)
+
+
+def test_with_unit_variance_wus_method_gives_the_sandwich_formula():
+    data, X, _ = sample(20)
+    boot = wild.bootstrap(FORMULA, data, "RBootWuMM", pool="sd", n_resamples=20_000)
+    sandwich = np.sqrt(np.linalg.pinv(X) ** 2 @ boot.scheme.residuals**2)
+    assert boot.bse.to_numpy() == pytest.approx(sandwich, rel=0.04)
+    assert (wild.bootstrap(FORMULA, data, "RBootWuMM").bse > 2 * sandwich).all()
+
+
+@pytest.mark.parametrize("method", [name for name in wild.METHODS if "Wu" in name])
+def test_wus_multiplier_can_have_mean_0_and_variance_1(method):
+    pool = wild.bootstrap(FORMULA, sample(20)[0], method, pool="sd", n_resamples=9).scheme.multiplier.pool
+    assert (pool.mean(), pool.var()) == pytest.approx((0, 1))
+
+
+@pytest.mark.parametrize("starts", [None, 500])
+def test_reweighted_lts_is_both_the_fit_and_the_refit(starts):
+    data = sample()[0]
+    boot = wild.bootstrap(FORMULA, data, "RWBootLiuLTS", reweight=True, refit_starts=starts, n_resamples=5)
+    responses = [data["y"], *boot.scheme.draw(boot.keys).responses]
+    plain = [rb.fit(FORMULA, data.assign(y=y), "lts", reweight=True).params for y in responses]
+    np.testing.assert_allclose([boot.params, *boot.replicates.to_numpy()], plain, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [("RWBootLiuLTS", {"scale": "mm"}), ("RBootLiuMM", {"pool": "sd"}), ("RWBootWuLMS", {"reweight": True})],
+)
+def test_a_reading_that_does_not_concern_a_method_is_refused(method, options):
+    assert wild.reading_of(method, options) == {}
+    with pytest.raises(rb.InputError, match="cannot honour"):
+        wild.bootstrap(FORMULA, sample()[0], method, **options)

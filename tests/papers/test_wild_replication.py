@@ -43,15 +43,18 @@ def nmad(e):
     return np.median(np.abs(e - np.median(e))) / 0.6745
 
 
-def estimate_and_se(method, y, rng):
+def estimate_and_se(method, y, rng, nearest):
     if method.endswith("MM"):
-        beta = fit_matrix(ModelMatrix.from_arrays(X, y), "mm").params.to_numpy()
-        e = y - X @ beta
-        e = weighted = np.clip(e, -1.345 * np.sqrt(np.mean(e**2)), 1.345 * np.sqrt(np.mean(e**2)))
+        fit = fit_matrix(ModelMatrix.from_arrays(X, y), "mm")
+        beta = fit.params.to_numpy()
+        limit = 1.345 * (fit.scale if nearest else np.sqrt(np.mean((y - X @ beta) ** 2)))
+        e = weighted = np.clip(y - X @ beta, -limit, limit)
     else:
         beta = (lts if method.endswith("LTS") else lms)(y[None])[0]
         e = y - X @ beta
         weighted = e * np.maximum(1 - (e / nmad(e) / 4.685) ** 2, 0) ** 2 / np.abs(X @ beta)
+        if nearest:
+            e = weighted = np.clip(e, -1.345 * nmad(e), 1.345 * nmad(e)) / np.abs(X @ beta)
     if "Wu" in method:
         t = rng.choice((weighted - np.median(weighted)) / nmad(weighted), (RESAMPLES, N))
     else:
@@ -61,20 +64,22 @@ def estimate_and_se(method, y, rng):
     return beta, refit(X @ beta + t * e / ROOM).std(axis=0, ddof=1)
 
 
-def simulate(method):
+def simulate(method, nearest):
     """Return each data set's errors of estimation and standard errors, with 10% outliers."""
     rng, found = np.random.default_rng(5), []
     for _ in range(DATA_SETS):
         errors = rng.permutation(np.append(rng.normal(5, np.sqrt(10), 2), rng.standard_normal(N - 2)))
-        found.append(estimate_and_se(method, X.sum(axis=1) + np.exp(1.5 * X[:, 1:].sum(axis=1)) * errors, rng))
+        y = X.sum(axis=1) + np.exp(1.5 * X[:, 1:].sum(axis=1)) * errors
+        found.append(estimate_and_se(method, y, rng, nearest))
     estimates, se = np.array(found).swapaxes(0, 1)
     return estimates - 1, se
 
 
 @pytest.mark.parametrize("method", wild.METHODS)
-def test_a_plain_simulation_confirms_the_stored_coverage_and_standard_errors(method):
-    errors, se = simulate(method)
-    rows = load_results("wild").averages.set_index(["n", "contamination", "procedure", "interval"])
+@pytest.mark.parametrize("study", ["wild", "wild_nearest"])
+def test_a_plain_simulation_confirms_the_stored_coverage_and_standard_errors(study, method):
+    errors, se = simulate(method, study == "wild_nearest")
+    rows = load_results(study).averages.set_index(["n", "contamination", "method", "interval"])
     stored = rows.loc[N, 0.1, method, "wald"]
     covers = (np.abs(errors) <= 1.96 * se).mean(axis=1)
     allowed = 3 * np.hypot(covers.std() / np.sqrt(DATA_SETS), stored["coverage_mc_se"])

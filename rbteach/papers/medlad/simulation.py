@@ -1,7 +1,7 @@
-"""The paper's design, and three studies: of the estimators, of their reported errors, and of breakdown."""
+"""The paper's design, and studies of the estimators, of their reported errors, and of breakdown."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -22,6 +22,13 @@ SHARES = (0.01, 0.05, 0.10, 0.20)
 ROWS = (10, 20, 30)
 ESTIMATORS = ("ols", "padua", "gme", "lad")  # the four of the paper's experiment
 GROSS_SIZES = (1e3, 1e6)
+_PAIRS = [(first, second) for first in ("ols", "gme") for second in ESTIMATORS if first != second]
+ERRORS: dict[str, dict[str, Any]] = {  # the readings of equation 22
+    "sum, SD 16": {"errors": "sum"},
+    "sum, SD 4": {"errors": "sum", "outlier_size": 4.0},
+    "mixture, SD 16": {"outlier_size": 16.0},
+    "mixture, SD 4": {},
+}
 _LARGER_MODELS = 10  # data sets of Models 2 to 4 that are resampled; the paper tabulates none
 _SEED = 2015
 
@@ -41,11 +48,40 @@ class TukeyErrors(Design):
         return x, self.mean(x) + self.spread(x) * errors * np.where(outliers, self.outlier_size, 1.0)
 
 
-def design(model: int = 1, n: int = 20, contamination: float = 0.1, **settings: Any) -> Design:
-    """Return one of Models 1 to 4, with fixed normal regressors. `settings` are those of any Design."""
+@dataclass(frozen=True, kw_only=True)
+class SummedErrors(Design):
+    """Each error is (1 - λ) times a standard normal plus λ times one `outlier_size` times wider. That sum is normal."""
+
+    outlier_size: float = 16.0
+
+    def errors(self, rng: Generator) -> Floats:
+        narrow, wide = super().errors(rng), self.outlier_size * super().errors(rng)
+        return (1 - self.contamination) * narrow + self.contamination * wide
+
+    def choose_outliers(self, rng: Generator) -> Bools:
+        return np.zeros(self.n, np.bool_)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkewedErrors(Design):
+    """Log-normal errors with a median of 0, under which the intercepts have a bias that a correction could remove."""
+
+    def errors(self, rng: Generator) -> Floats:
+        return np.expm1(super().errors(rng))
+
+
+def design(
+    model: int = 1, n: int = 20, contamination: float = 0.1, *, errors: str = "mixture", **settings: Any
+) -> Design:
+    """Return one of Models 1 to 4, with fixed normal regressors. `settings` are those of any Design.
+
+    errors: the reading of equation 22. In the "mixture", a share `contamination` of the errors has an SD of 4. The
+        weighted "sum", with an SD of 16 for its second term, is the one that reproduces the printed tables.
+    """
     truth = BETA[: checks.whole_number("model", model, 1, 4) + 1]
     settings = {"x_seed": _SEED, "labels": {"model": model}, **settings}
-    return TukeyErrors(n=n, truth=truth, contamination=contamination, **settings)
+    kind = SummedErrors if checks.one_of("errors", errors, ("mixture", "sum")) == "sum" else TukeyErrors
+    return kind(n=n, truth=truth, contamination=contamination, **settings)
 
 
 def _estimate(data: DataSet, rng: int, method: str) -> Floats | None:
@@ -106,6 +142,72 @@ def procedure(estimator: str) -> Procedure:
     return Procedure(checks.one_of("estimator", estimator, ESTIMATORS), partial(_assess, method=estimator))
 
 
+@cache
+def _paduas_target(design: Design) -> Floats:
+    """Return how far from the truth the median of all possible exact fits lies. Skewed errors move its intercept."""
+    rng = np.random.default_rng(_SEED)
+    x, errors = design.draw(rng)[0][:, 0], np.array([design.errors(rng) for _ in range(10_000)])
+    i, j = np.triu_indices(design.n, 1)
+    return np.array([np.median((x[j] * errors[:, i] - x[i] * errors[:, j]) / (x[j] - x[i])), 0.0])
+
+
+def _corrections(data: DataSet, rng: int, method: str) -> dict[str, Outcome]:
+    """Measure each estimator from what it would give with many rows, since no correction can see further."""
+    boot = bootstrap(data.fit(method), "pairs", n_resamples=data.n_resamples, rng=rng, progress=False)
+    estimate = boot.params - (_paduas_target(data.design) if method == "padua" else np.zeros(2))
+    biases: dict[str, Any] = {"none": 0.0, "algorithm 1": inflate(boot).bias, "bootstrap": boot.bias}
+    return {name: Outcome(estimate - bias) for name, bias in biases.items()}
+
+
+def _in_blocks(data: DataSet, rng: int, size: int) -> Floats:
+    model = linear_model(data.matrix, "padua", block_size=size, n_subsets=1000)
+    return np.asarray(model.solve_own(streams.make_keys(rng, 1)).params[0])
+
+
+def _cells(models: tuple[int, ...], *readings: str) -> list[Design]:
+    return [
+        design(
+            model,
+            n,
+            share,
+            name=f"{reading}: model {model}, n = {n}, {share:g}",
+            labels={"model": model, "errors": reading},
+            **ERRORS[reading],
+        )
+        for reading, model, n, share in product(readings, models, ROWS, SHARES)
+    ]
+
+
+def _further_studies(full: bool, gross: list[Design]) -> list[Study]:
+    """Return the studies of the other readings of the errors, of skewed errors, and of Padua's block size."""
+    study = partial(Study, seed=_SEED, n_resamples=199 if full else 49, keep=1)
+    estimators = [Procedure(method, partial(_estimate, method=method)) for method in ESTIMATORS]
+    assessed, (nearest, *others, _) = [procedure(method) for method in ESTIMATORS], ERRORS
+    return [
+        study(
+            _cells((1, 2, 3, 4) if full else (1,), nearest),
+            estimators,
+            name="medlad_sum",
+            n_datasets=1000 if full else 50,
+            comparisons=_PAIRS,
+        ),
+        study(_cells((1,), nearest), assessed, name="medlad_sum_resampling", n_datasets=500 if full else 20),
+        study(_cells((1,), *others), assessed, name="medlad_errors", n_datasets=100 if full else 5, comparisons=_PAIRS),
+        study(
+            [SkewedErrors(n=n, truth=BETA[:2], x_seed=_SEED) for n in ROWS[:2]],
+            [Procedure(method, partial(_corrections, method=method)) for method in ("padua", "lad")],
+            name="medlad_skewed",
+            n_datasets=4000 if full else 100,
+        ),
+        study(
+            [item for item in gross if item.contamination <= 0.2 and item.outlier_size == GROSS_SIZES[0]],
+            [Procedure(f"{size} rows", partial(_in_blocks, size=size), {"block_size": size}) for size in (2, 4, 10)],
+            name="medlad_blocks",
+            n_datasets=300 if full else 20,
+        ),
+    ]
+
+
 def studies(size: str) -> list[Study]:
     """Return the studies at the size "quick" or "paper"."""
     full = checks.one_of("size", size, ("quick", "paper")) == "paper"
@@ -123,7 +225,7 @@ def studies(size: str) -> list[Study]:
             estimators,
             name="medlad",
             n_datasets=1000 if full else 50,
-            comparisons=[(first, second) for first in ("ols", "gme") for second in ESTIMATORS if first != second],
+            comparisons=_PAIRS,
             note="The paper has one data set a cell. Estimators beyond its four are run on Model 1 only.",
         ),
         study(
@@ -135,4 +237,5 @@ def studies(size: str) -> list[Study]:
             note=f"Models 2 to 4, which the paper does not tabulate, have {_LARGER_MODELS} data sets." if full else "",
         ),
         study(gross, estimators[:-1], name="medlad_breakdown", n_datasets=500 if full else 20),
+        *_further_studies(full, gross),
     ]

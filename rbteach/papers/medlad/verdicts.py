@@ -1,189 +1,251 @@
-"""The printed tables beside our distributions, and the paper's claims."""
+"""The paper's claims and our own questions. An MSE here is the true one, averaged over the coefficients."""
 
-import math
-from itertools import product
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
-from rbteach.papers.claim import SHARES, Claim, judge
-from rbteach.papers.medlad.simulation import ESTIMATORS, GROSS_SIZES, ROWS
-from rbteach.studies import Results, load_results
-from rbteach.tables.datasets import printed
+from rbteach.papers.claim import ANY_READING, Finding, at, between, ratio, rule, value
+from rbteach.papers.medlad import tables
+from rbteach.papers.medlad.simulation import ERRORS, GROSS_SIZES, SHARES
+from rbteach.papers.paper import Paper
+from rbteach.papers.rows import Load, select
+from rbteach.studies.results import STORED
 
-_NAMES = {"LSE": "ols", "PAD": "padua", "GME": "gme", "LAD": "lad", "beta0": "Intercept", "beta1": "x1"}
-_AS_PRINTED = ["formula", "algorithm 1", "algorithm 2"]
-_KEYS = ["contamination", "n", "procedure", "coefficient", "statistic"]
-_CLEARLY = 2  # Monte Carlo standard errors
+COSTS = STORED / "medlad_costs.csv"  # `python -m benchmarks.medlad_costs` writes it
 
-
-def beside_printed(results: Results | None = None, ways: list[str] | None = None) -> pd.DataFrame:
-    """Return each legible number of Tables 1 to 8 with the median and central 95% of ours over the data sets.
-
-    `results` are those of the resampling study (the stored one by default), and `ways` names its `interval`s to use.
-    """
-    table = (results or load_results("medlad_resampling")).table
-    table = table[(table["model"] == 1) & table["interval"].isin(ways or _AS_PRINTED)]
-    parts = []
-    for statistic in ("estimate", "bias", "variance", "mse"):
-        suffix = "" if statistic == "estimate" else f"_reported_{statistic}"
-        names = {
-            f"q025{suffix}": "low",
-            f"median{suffix}": "ours",
-            f"median{suffix}_mc_se": "mc_se",
-            f"q975{suffix}": "high",
-        }
-        part = table[[*_KEYS[:-1], *names]].rename(columns=names).assign(statistic=statistic)
-        parts.append(part.query("coefficient == 'x1'").assign(coefficient="both") if statistic == "mse" else part)
-    theirs = pd.concat([printed("medlad_estimates"), printed("medlad_bias_variance_mse")]).dropna(subset="value")
-    theirs = theirs.assign(procedure=theirs["estimator"].map(_NAMES), coefficient=theirs["coefficient"].replace(_NAMES))
-    both = theirs[["table", *_KEYS, "value"]].rename(columns={"value": "printed"}).merge(pd.concat(parts), on=_KEYS)
-    return both.assign(inside=both["printed"].between(both["low"] - 5e-5, both["high"] + 5e-5))  # four decimals
+_CELL = ["model", "n", "contamination"]
+_SLIGHT, _HEAVY = SHARES[:2], SHARES[2:]
+_GME_FORMS = {"leave-one-out samples": "gme", "bootstrap samples": "gme bootstrap"}
+_CORRECTIONS = {"equation 21": "algorithm 1", "without the factor n − 1": "bootstrap"}
 
 
-def _in_cell(table: pd.DataFrame, share: float, **equal: object) -> pd.Series:
-    """Pick a row at n = 20, the middle size, to stand beside a verdict."""
-    for column, value in {"n": 20, "contamination": share, **equal}.items():
-        table = table[table[column] == value]
-    return table.iloc[0]
+def _accuracy(load: Load, reading: str) -> pd.DataFrame:
+    """Return, in each cell, the MSE of `first` over that of `second`, with an error that allows for the shared data."""
+    results = load({"sum, SD 16": "medlad_sum", "mixture, SD 4": "medlad"}.get(reading, "medlad_errors"))
+    own = results.averages.drop_duplicates(["design", "procedure"]).set_index(["design", "procedure"])["mse"]
+    rows = pd.concat([results.difference(*pair, average=True) for pair in results.settings["comparisons"]])
+    rows = select(rows, errors=reading) if "errors" in rows else rows
+    base = own[pd.MultiIndex.from_frame(rows[["design", "second"]])].to_numpy()
+    return rows[["first", "second", *_CELL]].assign(ratio=1 + rows["mse"] / base, ratio_mc_se=rows["mse_mc_se"] / base)
 
 
-def _accuracy(results: Results, beside: pd.DataFrame) -> list[Claim]:
-    def excess(first: str) -> pd.DataFrame:
-        """By how many paired errors its MSE exceeds each other estimator's, in each cell."""
-        pairs = pd.concat(results.difference(first, other, average=True) for other in ESTIMATORS if other != first)
-        pairs = pairs.assign(z=pairs["mse"] / pairs["mse_mc_se"])
-        return pairs.pivot(index=["contamination", "design"], columns="second", values="z")
-
-    def claim(text: str, rule: str, passed: pd.Series, method: str, share: float) -> Claim:
-        ours = _in_cell(results.averages, share, model=1, procedure=method)
-        return Claim(
-            claim=text,
-            rule=f"{rule} by over {_CLEARLY} paired errors ({passed.sum()} of {len(passed)} pass). {SHARES}",
-            verdict=judge(passed),
-            measure=f"MSE of {method}, Model 1, n = 20, λ = {share:g}",
-            printed=_in_cell(beside, share, procedure=method, statistic="mse")["printed"],
-            ours=ours["mse"],
-            mc_se=ours["mse_mc_se"],
-        )
-
-    ols, gme = excess("ols"), excess("gme")
-    return [
-        claim(
-            "Least squares is best under slight contamination",
-            "A cell with λ ≤ 0.05 passes unless padua, gme or lad has a smaller MSE",
-            ols.loc[:0.05].max(axis=1) <= _CLEARLY,
-            "ols",
-            0.01,
-        ),
-        claim(
-            "The three robust estimators beat least squares under moderate and high contamination",
-            "One of them passes in a cell with λ ≥ 0.1 if its MSE is smaller",
-            ols.loc[0.1:].melt()["value"] > _CLEARLY,
-            "ols",
-            0.2,
-        ),
-        claim(
-            "GME is the best estimator overall",
-            "A cell passes unless ols, padua or lad has a smaller MSE",
-            gme.max(axis=1) <= _CLEARLY,
-            "gme",
-            0.2,
-        ),
-        claim(
-            "LAD has a larger MSE than least squares",
-            "A cell passes if it is larger",
-            ols["lad"] < -_CLEARLY,
-            "lad",
-            0.05,
-        ),
-    ]
+def _mse_ratios(rows: pd.DataFrame, **where: Any) -> dict[str, Any]:
+    return value(select(rows, **where).set_index(["second", *_CELL]), "ratio")
 
 
-def _breakdown(results: Results) -> Claim:
-    table = results.averages.query("procedure in ['gme', 'gme bootstrap']")
-    rmse = table.pivot(index=["procedure", "contamination"], columns="outlier_size", values="rmse")
-    passed = rmse[GROSS_SIZES[1]] < 2 * rmse[GROSS_SIZES[0]]
-    ours = _in_cell(table, 0.05, procedure="gme", outlier_size=GROSS_SIZES[0])
-    return Claim(
-        claim="GME breaks down only at about 50% of outliers",
-        rule="Each form passes at a share from 5% (one row of 20) to 40% if outliers 1,000 times as far out less than "
-        f"double its RMSE ({passed.sum()} of {len(passed)} pass). {SHARES}",
-        verdict=judge(passed),
-        measure="RMSE of gme with one response of 20 raised by 1,000",
-        ours=ours["rmse"],
-        mc_se=ours["rmse_mc_se"],
-    )
+def _of_study(name: str) -> Callable[[Load, str], pd.DataFrame]:
+    return lambda load, _: load(name).averages
 
 
-def _cost() -> Claim:
-    passed = [math.comb(n, p) > n for n, p in product(ROWS, range(2, 6))]
-    return Claim(
-        claim="Padua's estimator costs most",
-        rule="A pair of n and p passes if it needs more fits than GME's n. Least squares needs one, and LAD's simplex "
-        f"visits only some of Padua's ({sum(passed)} of {len(passed)} pass). {SHARES}",
-        verdict=judge(passed),
-        measure="Padua's fits for each of GME's, n = 30, p = 5",
-        ours=math.comb(30, 5) / 30,
-    )
+def _breakdown(load: Load, reading: str) -> pd.DataFrame:
+    return select(load("medlad_breakdown").averages, procedure=_GME_FORMS[reading])
 
 
-def _correction(results: Results) -> Claim:
-    table, passed = results.table.query("model == 1"), []
-    for method in ("padua", "lad"):
-        before = table[(table["procedure"] == method) & (table["interval"] == "algorithm 1")]["bias"].to_numpy()
-        change = results.difference(f"{method}/algorithm 1 corrected", f"{method}/algorithm 1").query("model == 1")
-        passed += list(abs(before) - abs(before + change["bias"]) > _CLEARLY * change["bias_mc_se"])
-    ours = _in_cell(table, 0.1, procedure="padua", interval="algorithm 1 corrected", coefficient="x1")
-    return Claim(
-        claim="Algorithm 1's correction reduces the bias",
-        rule=f"A coefficient of padua or lad passes in a cell of Model 1 if its true bias shrinks by over {_CLEARLY} "
-        f"paired errors ({sum(passed)} of {len(passed)} pass). {SHARES}",
-        verdict=judge(passed),
-        measure="True bias of Padua's corrected slope, n = 20, λ = 0.1",
-        ours=ours["bias"],
-        mc_se=ours["bias_mc_se"],
-    )
+def _skewed(load: Load, reading: str) -> pd.DataFrame:
+    return select(load("medlad_skewed").table, coefficient="Intercept", interval=("none", _CORRECTIONS[reading]))
 
 
-def _variance(results: Results, way: str, methods: str) -> Claim:
-    table = results.table
-    table = table[(table["model"] == 1) & (table["interval"] == way)]
-    passed = (table["mean_se"] / table["true_sd"]).between(0.8, 1.25)
-    ours = _in_cell(table, 0.1, coefficient="x1")
-    return Claim(
-        claim=f"{way.capitalize()} estimates the variance of {methods}",
-        rule="A coefficient passes in a cell of Model 1 if its mean standard error is 0.8 to 1.25 times its true "
-        f"standard deviation ({passed.sum()} of {len(passed)} pass). {SHARES}",
-        verdict=judge(passed),
-        measure=f"Coverage of a 95% t interval built on it, slope of {ours['procedure']}, n = 20, λ = 0.1",
-        ours=ours["coverage"],
-        mc_se=ours["coverage_mc_se"],
-    )
+@rule(
+    claim="With slight contamination, least squares does as well as the robust estimators",
+    where="Abstract; conclusion 1",
+    passes="In each cell with λ ≤ 0.05, its MSE is at most 1.05 times that of each of the three.",
+    measure="least squares / LAD, Model 1, n = 20, λ = 0.01",
+    evidence=_accuracy,
+    readings=tuple(ERRORS),
+)
+def least_squares_suffices(rows: pd.DataFrame) -> Finding:
+    found = _mse_ratios(rows, first="ols", contamination=_SLIGHT)
+    return Finding(between(found, high=1.05), **at(found, ("lad", 1, 20, 0.01)))
 
 
-def _tables(rows: pd.DataFrame, claim: str) -> Claim:
-    return Claim(
-        claim=claim,
-        rule=f"A legible number passes if it lies in the central 95% of ours for its cell. {SHARES}",
-        verdict=judge(rows["inside"]),
-        measure=f"Share of the {len(rows)} numbers that pass",
-        ours=rows["inside"].mean(),
-    )
+@rule(
+    claim="LAD generally has a larger MSE than least squares",
+    where="Simulation results",
+    passes="In each cell, it has.",
+    measure="least squares / LAD, Model 1, n = 20, λ = 0.1",
+    evidence=_accuracy,
+    readings=tuple(ERRORS),
+)
+def lad_is_less_accurate(rows: pd.DataFrame) -> Finding:
+    found = _mse_ratios(rows, first="ols", second="lad")
+    return Finding(between(found, high=1), **at(found, ("lad", 1, 20, 0.1)))
 
 
-def claims() -> list[Claim]:
-    """Judge the paper's claims from the stored studies."""
-    resampling = load_results("medlad_resampling")
-    beside = beside_printed(resampling)
-    return [
-        _tables(beside.query("statistic == 'estimate'"), "The estimates of Tables 1-4 are typical of the design"),
-        _tables(
-            beside.query("statistic != 'estimate'"), "The biases, variances and MSEs of Tables 5-8 are typical of it"
-        ),
-        *_accuracy(load_results("medlad"), beside),
-        _breakdown(load_results("medlad_breakdown")),
-        _cost(),
-        _correction(resampling),
-        _variance(resampling, "algorithm 1", "Padua's estimator and LAD"),
-        _variance(resampling, "algorithm 2", "GME"),
-    ]
+@rule(
+    claim="GME is the best of the three robust estimators",
+    where="Conclusion 2",
+    passes="In each cell, its MSE is below that of Padua's estimator, and of LAD.",
+    measure="GME / LAD, Model 1, n = 20, λ = 0.1",
+    evidence=_accuracy,
+    readings=tuple(ERRORS),
+)
+def gme_is_best(rows: pd.DataFrame) -> Finding:
+    found = _mse_ratios(rows, first="gme", second=("padua", "lad"))
+    return Finding(between(found, high=1), **at(found, ("lad", 1, 20, 0.1)))
+
+
+@rule(
+    claim="With moderate and high contamination, the robust estimators beat least squares",
+    where="Abstract",
+    passes="In each cell with λ ≥ 0.1, the MSE of each of the three is below that of least squares.",
+    measure="least squares / LAD, Model 1, n = 20, λ = 0.2",
+    evidence=_accuracy,
+    readings=tuple(ERRORS),
+)
+def robust_ones_win(rows: pd.DataFrame) -> Finding:
+    found = _mse_ratios(rows, first="ols", contamination=_HEAVY)
+    return Finding(between(found, 1), **at(found, ("lad", 1, 20, 0.2)))
+
+
+@rule(
+    claim="Padua's estimator has the largest computational complexity",
+    where="Conclusion 3",
+    passes="For each model, from n = 10 to 30, its measured time grows by a larger factor than each other estimator's.",
+    measure="its factor / LAD's, Model 4",
+    evidence=lambda load, reading: pd.read_csv(COSTS),
+    readings=ANY_READING,
+)
+def padua_costs_most(rows: pd.DataFrame) -> Finding:
+    own, others = (select(rows, method=names).set_index("model") for names in ("padua", ("ols", "gme", "lad")))
+    found = {name: ratio(own, "growth", part, "growth") for name, part in others.groupby("method")}
+    return Finding([between(values, 1) for values in found.values()], **at(found["lad"], 4))
+
+
+def _variance(rows: pd.DataFrame, methods: tuple[str, ...]) -> Finding:
+    rows = select(rows, procedure=methods).set_index(["procedure", "n", "contamination", "coefficient"])
+    found = ratio(rows, "mean_se", rows, "true_sd")
+    return Finding(between(found, 0.8, 1.25), **at(found, (methods[0], 20, 0.1, "x1")))
+
+
+@rule(
+    claim="Algorithm 1 estimates the variance of Padua's estimator and of LAD",
+    where="Experimental set-up; conclusion 4",
+    passes="In each cell of Model 1, a coefficient's mean standard error is within a factor of 1.25 of its true "
+    "standard deviation.",
+    measure="their ratio for Padua's slope, n = 20, λ = 0.1",
+    evidence=tables.reported,
+)
+def algorithm_1_finds_the_variance(rows: pd.DataFrame) -> Finding:
+    return _variance(rows, ("padua", "lad"))
+
+
+@rule(
+    claim="Algorithm 2 estimates the variance of GME",
+    where="Experimental set-up",
+    passes="The same.",
+    measure="their ratio for GME's slope, n = 20, λ = 0.1",
+    evidence=tables.reported,
+)
+def algorithm_2_finds_the_variance(rows: pd.DataFrame) -> Finding:
+    return _variance(rows, ("gme",))
+
+
+@rule(
+    claim="The bootstrap's correction makes an estimator less biased",
+    where="Equation 21; conclusion 4",
+    passes="With skewed errors, at n = 10 and 20, it shrinks the true bias of Padua's intercept, and of LAD's.",
+    measure="the size of LAD's bias after / before, n = 10",
+    evidence=_skewed,
+    readings=tuple(_CORRECTIONS),
+)
+def correction_helps(rows: pd.DataFrame) -> Finding:
+    rows = rows.assign(bias=rows["bias"].abs()).set_index(["procedure", "n"])
+    before, after = rows[rows["interval"] == "none"], rows[rows["interval"] != "none"]
+    error = (before["bias_mc_se"] ** 2 + after["bias_mc_se"] ** 2) ** 0.5
+    cases = between({"ours": after["bias"] - before["bias"], "mc_se": error}, high=0)
+    return Finding(cases, **at(ratio(after, "bias", before, "bias"), ("lad", 10)))
+
+
+@rule(
+    claim="GME breaks down only at about 50% of outliers",
+    where="Simulation results",
+    passes="At each share from 5% (one row of 20) to 40%, moving the outliers 1,000 times as far out less than doubles "
+    "its RMSE.",
+    measure="that factor with one outlier",
+    evidence=_breakdown,
+    readings=tuple(_GME_FORMS),
+)
+def gme_resists(rows: pd.DataFrame) -> Finding:
+    near, far = (select(rows, outlier_size=size).set_index("contamination") for size in GROSS_SIZES)
+    found = ratio(far, "rmse", near, "rmse")
+    return Finding(between(found, high=2), **at(found, 0.05))
+
+
+@rule(
+    claim="Larger blocks give Padua's estimator more protection against outliers",
+    where="Simulation results",
+    passes="With 5% to 20% of gross outliers in 20 rows, blocks of 4 and of 10 rows give a lower RMSE than pairs.",
+    measure="blocks of 4 / pairs, 10% outliers",
+    evidence=_of_study("medlad_blocks"),
+    readings=ANY_READING,
+)
+def larger_blocks_protect(rows: pd.DataFrame) -> Finding:
+    pairs, four, ten = (select(rows, block_size=size).set_index("contamination") for size in (2, 4, 10))
+    found = [ratio(larger, "rmse", pairs, "rmse") for larger in (four, ten)]
+    return Finding([between(values, high=1) for values in found], **at(found[0], 0.1))
+
+
+@rule(
+    claim="Is GME more accurate than least squares, as its printed MSEs suggest?",
+    passes="In each cell, its MSE is at least 5% lower.",
+    measure="GME / least squares, Model 1, n = 20, λ = 0.2",
+    evidence=_accuracy,
+)
+def gme_beats_least_squares(rows: pd.DataFrame) -> Finding:
+    found = _mse_ratios(rows, first="gme", second="ols")
+    return Finding(between(found, high=0.95), **at(found, ("ols", 1, 20, 0.2)))
+
+
+def _covers(rows: pd.DataFrame, methods: tuple[str, ...]) -> Finding:
+    rows = select(rows, procedure=methods).set_index(["procedure", "n", "contamination", "coefficient"])
+    found = value(rows, "coverage")
+    return Finding(between(found, 0.92), **at(found, (methods[0], 20, 0.1, "x1")))
+
+
+@rule(
+    claim="Does a 95% t interval cover if it is built on Algorithm 1's variance?",
+    passes="For each coefficient and cell of Model 1, at least 92% of the time.",
+    measure="coverage of Padua's slope, n = 20, λ = 0.1",
+    evidence=tables.reported,
+)
+def algorithm_1_covers(rows: pd.DataFrame) -> Finding:
+    return _covers(rows, ("padua", "lad"))
+
+
+@rule(
+    claim="And on Algorithm 2's?",
+    passes="The same.",
+    measure="coverage of GME's slope, n = 20, λ = 0.1",
+    evidence=tables.reported,
+)
+def algorithm_2_covers(rows: pd.DataFrame) -> Finding:
+    return _covers(rows, ("gme",))
+
+
+PAPER = Paper(
+    title="Medians and LAD (Tarepe, Racho and Caga-Anan 2015)",
+    citation="Tarepe, Racho and Caga-Anan (2015). Bootstrap Estimates of the Variances and Biases of Selected Robust "
+    "Estimates of the Parameters of a Linear Model. *Liceo Journal of Higher Education Research*.",
+    summary="SUMMARY",
+    terms="LAD is least absolute deviations. Padua's estimator is the median of the exact fits to small sets of rows, "
+    "and the generalised median estimator (GME) the median of the least-squares fits that each leave out one row. "
+    "λ is the contamination, MSE the mean squared error about the true coefficients, and RMSE its root.",
+    lesson=4,
+    readings=tables.READINGS,
+    numbers=tables.numbers,
+    rules=[
+        least_squares_suffices,
+        lad_is_less_accurate,
+        gme_is_best,
+        padua_costs_most,
+        algorithm_1_finds_the_variance,
+        robust_ones_win,
+        algorithm_2_finds_the_variance,
+        correction_helps,
+        gme_resists,
+        larger_blocks_protect,
+    ],
+    questions=[algorithm_1_covers, algorithm_2_covers, gme_beats_least_squares],
+)
+claims = PAPER.claims

@@ -13,7 +13,7 @@ from rbteach.estimators.clusters import require_independent
 from rbteach.estimators.covariance import standard_errors, whiten
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.linear import Stack
-from rbteach.estimators.m import BisquareM, HuberM, _MEstimator, iterate, least_squares, tolerance
+from rbteach.estimators.m import BisquareM, HuberM, LeastSquares, _MEstimator, iterate, tolerance
 from rbteach.estimators.model import Estimates, Status
 from rbteach.kernels import irls
 from rbteach.resampling.bootstrap import resample
@@ -25,44 +25,68 @@ from rbteach.tables.frame import ModelMatrix
 
 SCHEMES = {"model": "residual", "data": "pairs"}  # the paper's names, and ours
 
+# The reading that comes nearest to the printed table, for each estimator.
+NEAREST: dict[str, dict[str, Any]] = {
+    "huber": {"scale": "centred_mad"},
+    "biweight": {"scale": "centred_mad", "start": "huber"},
+}
+
 _CAUTION = (
     "In our study this interval under-covered when the errors' spread was unequal or outliers sat at unusual rows. "
     "Prefer rb.bootstrap(rb.fit(formula, data)).conf_int()."
 )
 
 
-class _HeldScale(_MEstimator):
-    """Takes the scale from the least-squares residuals, and keeps it."""
+class _Steps(_MEstimator):
+    """The paper's steps. They may begin from Huber's estimate, and may keep the scale of their start."""
 
     has_local_refit = False
 
+    def __init__(self, frame: ModelMatrix, *, c: float, scale: str, rescale: bool, start: str) -> None:
+        super().__init__(frame, c=c, scale=scale)  # type: ignore[call-arg]
+        self.rescale = rescale
+        self.first = HuberM(frame, scale=scale) if start == "huber" else LeastSquares(frame)
+
     def _fit(self, stack: Stack, start: Floats | None) -> Estimates:
-        zero = self.coordinates.zero
-        starts = least_squares(stack, zero).params[:, None]
-        rule = irls.Rule(self.loss, self.c, *self.scale_rule, tolerance(stack), zero)
-        first = iterate(stack, starts, rule._replace(max_steps=0))
-        return iterate(stack, starts, rule._replace(scale=irls.FIXED), first.scale[:, None])
+        starts = self.first._fit(stack, None).params
+        if self.scale_rule is None or self.rescale:
+            return self._reweight(stack, starts, None)
+        rule = irls.Rule(self.loss, self.c, *self.scale_rule, tolerance(stack), self.coordinates.zero)
+        held = iterate(stack, starts[:, None], rule._replace(max_steps=0)).scale
+        return iterate(stack, starts[:, None], rule._replace(scale=irls.FIXED), held[:, None])
 
 
-class _HeldHuber(_HeldScale, HuberM):
+class _HuberSteps(_Steps, HuberM):
     pass
 
 
-class _HeldBisquare(_HeldScale, BisquareM):
+class _BisquareSteps(_Steps, BisquareM):
     pass
 
 
-# The printed tuning constant, the estimator, and the estimator with its scale held.
-ESTIMATORS = {"huber": (1.345, HuberM, _HeldHuber), "biweight": (4.875, BisquareM, _HeldBisquare)}
+# The printed tuning constant, the usual estimator, and the one that follows other readings of the steps.
+ESTIMATORS = {"huber": (1.345, HuberM, _HuberSteps), "biweight": (4.875, BisquareM, _BisquareSteps)}
 
 
 def fit_matrix(
-    matrix: ModelMatrix, method: str, *, scale: str = "mad", rescale: bool = True, c: float | None = None
+    matrix: ModelMatrix,
+    method: str,
+    *,
+    scale: str = "mad",
+    rescale: bool = True,
+    start: str = "ols",
+    c: float | None = None,
 ) -> Fit:
     """Fit a model matrix that has already been built."""
-    printed_c, updated, held = ESTIMATORS[checks.one_of("method", method, ESTIMATORS)]
-    family = updated if checks.flag("rescale", rescale) else held
-    return Fit.of(family(matrix, c=printed_c if c is None else c, scale=scale))
+    printed_c, usual, other = ESTIMATORS[checks.one_of("method", method, ESTIMATORS)]
+    c, from_huber = printed_c if c is None else c, checks.one_of("start", start, ("ols", "huber")) == "huber"
+    if from_huber and method == "huber":
+        raise InputError("start='huber' is for the biweight. Huber's estimate starts from least squares.")
+    if checks.flag("rescale", rescale) and not from_huber:
+        return Fit.of(usual(matrix, c=c, scale=scale))
+    if scale == "joint" and not rescale:
+        raise InputError("scale='joint' is found together with the coefficients, so it cannot honour rescale=False.")
+    return Fit.of(other(matrix, c=c, scale=scale, rescale=rescale, start=start))
 
 
 def fit(
@@ -72,14 +96,17 @@ def fit(
     *,
     scale: str = "mad",
     rescale: bool = True,
+    start: str = "ols",
     c: float | None = None,
 ) -> Fit:
-    """Fit huber (c = 1.345) or biweight (c = 4.875, as printed) by reweighting from least squares.
+    """Fit huber (c = 1.345) or biweight (c = 4.875, as printed) by reweighted least squares.
 
     scale: mad is median |r| / 0.6745, centred_mad is the same about the median residual, and median is median |r|.
+        joint is Dutter's, which the paper mentions: it is estimated together with the coefficients.
     rescale: find the scale again at every step, as is usual. The paper's steps, read literally, keep the first.
+    start: the biweight begins from "ols", as the paper suggests, or from "huber", which comes nearer to its table.
     """
-    return fit_matrix(model_matrix(formula, data), method, scale=scale, rescale=rescale, c=c)
+    return fit_matrix(model_matrix(formula, data), method, scale=scale, rescale=rescale, start=start, c=c)
 
 
 def fixed_weights(fit: Fit, confidence_level: float = 0.95) -> pd.DataFrame:

@@ -10,7 +10,8 @@ from rbteach import checks
 from rbteach import studies as runner
 from rbteach.arrays import Bools, Floats
 from rbteach.errors import InputError
-from rbteach.papers.mreg.methods import ESTIMATORS, SCHEMES, bootstrap, fit_matrix, fixed_weights
+from rbteach.papers.mreg.methods import ESTIMATORS, NEAREST, SCHEMES, bootstrap, fit_matrix, fixed_weights
+from rbteach.papers.sharing import on_the_first
 from rbteach.studies import DataSet, Design, Outcome, Procedure, Study
 from rbteach.tables.datasets import load
 
@@ -22,7 +23,7 @@ SCENARIOS: dict[str, dict] = {
     "unequal spread": {"heteroscedasticity": 0.7},
     "outliers in short burns": {"contamination": 2 / TESTS, "placement": "short burns"},
 }
-LARGE = 440  # rows, at which only the formulas are measured
+LARGE = 440  # rows, enough to show what a standard error tends to
 
 
 @cache
@@ -66,14 +67,14 @@ class StoveDesign(Design):
         return np.isin(np.arange(self.n), order[: anywhere.sum()])
 
 
-def _measure(data: DataSet, rng: int, *, method: str, scale: str, resample: bool) -> dict[str, Outcome]:
-    fit, level = fit_matrix(data.matrix, method, scale=scale), data.confidence_level
+def _measure(data: DataSet, rng: int, *, method: str, scale: str, start: str, resample: bool) -> dict[str, Outcome]:
+    fit, level = fit_matrix(data.matrix, method, scale=scale, start=start), data.confidence_level
     estimate, fixed = fit.estimates.params[0], fixed_weights(fit, level).to_numpy()
     found = {
         "fixed weights": Outcome(estimate, se=fixed[:, 1], interval=fixed[:, 2:]),
         "hc3 formula": Outcome(estimate, se=fit.bse, interval=fit.conf_int(level)),
     }
-    for scheme in SCHEMES.values() if resample and data.design.n < LARGE else ():
+    for scheme in SCHEMES.values() if resample else ():
         boot = bootstrap(fit, scheme, n_resamples=data.n_resamples, rng=rng, progress=False)
         extras = {"failed_resamples": boot.n_failed, "exact_resamples": boot.n_exact}
         limits = boot.conf_int("percentile", level)
@@ -82,15 +83,19 @@ def _measure(data: DataSet, rng: int, *, method: str, scale: str, resample: bool
     return found
 
 
-def procedure(method: str = "huber", *, scale: str = "mad", resample: bool = True) -> Procedure:
+def procedure(method: str = "huber", *, scale: str = "mad", start: str = "ols", resample: bool = True) -> Procedure:
     """Return an estimator for a study, with the intervals "fixed weights" and "hc3 formula".
 
     `resample` adds "residual bootstrap" and "pairs bootstrap", with percentile limits, and the means of their
     replicates as estimates in their own right: "residual mean" and "pairs mean".
     """
     name = checks.one_of("method", method, ESTIMATORS).capitalize() + f", scale {scale}" * (scale != "mad")
-    measure = partial(_measure, method=method, scale=scale, resample=resample)
-    return Procedure(name, measure, {"method": method, "scale": scale})
+    measure = partial(_measure, method=method, scale=scale, start=start, resample=resample)
+    return Procedure(name if start == "ols" else f"{name}, from {start}", measure, {"method": method, "scale": scale})
+
+
+def _unless_large(data: DataSet, rng: int, *, method: str) -> dict[str, Outcome]:
+    return _measure(data, rng, method=method, scale="mad", start="ols", resample=data.design.n < LARGE)
 
 
 def _recommended(data: DataSet, rng: int) -> dict[str, Outcome]:
@@ -105,24 +110,50 @@ def _design(n: int, scenario: str) -> StoveDesign:
     return StoveDesign(n=n, name=f"{scenario}, n = {n}", labels={"scenario": scenario}, **SCENARIOS[scenario])
 
 
+def _against_their_means(procedures: list[Procedure]) -> list[tuple[str, str]]:
+    names = [item.name for item in procedures]
+    return [(f"{name}/{kind} mean", f"{name}/fixed weights") for name in names for kind in SCHEMES.values()]
+
+
+def _large_study() -> Study:
+    """Many data sets give the true standard deviation, and a few the bootstraps' mean standard errors."""
+    readings = [(method, options) for method in ESTIMATORS for options in (NEAREST[method], {})]
+    formulas = [procedure(method, resample=False, **options) for method, options in readings]
+    boots = [procedure(method, **options) for method, options in readings]
+    return Study(
+        [_design(LARGE, scenario) for scenario in ("clean", "outliers anywhere")],
+        [*formulas, *(on_the_first(200, replace(item, name=f"{item.name}, resampled")) for item in boots)],
+        n_datasets=4000,
+        n_resamples=100,
+        seed=1,
+        name="mreg_large",
+        note="The first 200 data sets are resampled.",
+    )
+
+
 def studies(size: str) -> list[Study]:
-    """Return the study of the paper's methods, and one of MM and least squares on the same data sets."""
+    """Return the paper's methods under the default and the nearest reading, MM on the same data, and large samples."""
     designs = [_design(n, scenario) for n in (TESTS, 4 * TESTS) for scenario in SCENARIOS]
-    names = [method.capitalize() for method in ESTIMATORS]
+    defaults = [replace(procedure(method), function=partial(_unless_large, method=method)) for method in ESTIMATORS]
+    nearest = [procedure(method, **options) for method, options in NEAREST.items()]
     main = Study(
         [*designs, _design(LARGE, "clean")],
-        [
-            *(procedure(method) for method in ESTIMATORS),
-            *(procedure(method, scale="median", resample=False) for method in ESTIMATORS),
-        ],
+        [*defaults, *(procedure(method, scale="median", resample=False) for method in ESTIMATORS)],
         n_datasets=500,
         n_resamples=500,
         seed=1,
         name="mreg",
-        comparisons=[(f"{name}/{kind} mean", f"{name}/fixed weights") for name in names for kind in SCHEMES.values()],
+        comparisons=_against_their_means(defaults),
     )
     others = [Procedure("MM", _recommended), runner.procedure("ols", name="Least squares", cov_type="classical")]
-    found = [main, replace(main, name="mreg_mm", designs=designs, procedures=others, comparisons=())]
+    found = [
+        main,
+        replace(main, name="mreg_mm", designs=designs, procedures=others, comparisons=()),
+        replace(
+            main, name="mreg_nearest", designs=designs, procedures=nearest, comparisons=_against_their_means(nearest)
+        ),
+        _large_study(),
+    ]
     if size == "paper":
         return found
     return [replace(study, n_datasets=30, n_resamples=99, note="A quick run.") for study in found]

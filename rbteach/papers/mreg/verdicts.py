@@ -1,20 +1,21 @@
-"""The paper's claims, each with the rule that judges it."""
+"""The paper's claims and our own questions. A simulation's cases are the two slopes."""
 
-import math
-from functools import cache
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from rbteach.papers.claim import FAILS, HOLDS, PARTLY, Claim, judge, ratio
-from rbteach.papers.mreg.example import ROWS, readings
-from rbteach.papers.mreg.study import LARGE
-from rbteach.studies import Results, load_results
+from rbteach.papers.claim import Finding, at, between, ratio, rule, value
+from rbteach.papers.mreg import tables
+from rbteach.papers.mreg.methods import ESTIMATORS, NEAREST
+from rbteach.papers.mreg.study import LARGE, procedure
+from rbteach.papers.paper import Paper
+from rbteach.papers.rows import Load, select
 
-_READING = ["scale", "rescale", "resampled"]
-_DEFAULT = "scale == 'mad' and rescale and resampled == 'biweight'"
-_HUBER, _BIWEIGHT, _RESIDUAL, _PAIRS = ROWS.values()
-_B = 500
+_, _BIWEIGHT, _RESIDUAL, _PAIRS = tables.ROWS.values()
+_SIMULATED = ("centred MAD, from Huber", "MAD, from least squares")  # the nearest reading, and the default
+_SLOPES = ("time", "wood")
+_CASE = ["method", "design", "coefficient"]
+_SHOWN = ("biweight", f"clean, n = {LARGE}", "time")
 
 
 def with_se_ratio(table: pd.DataFrame) -> pd.DataFrame:
@@ -23,100 +24,121 @@ def with_se_ratio(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(se_ratio=found["ours"], se_ratio_mc_se=found["mc_se"])
 
 
-def _reproduced(found: pd.DataFrame, row: str) -> Claim:
-    part = found[found["method"] == row]
-    part = part.assign(
-        gap=(part["estimate"] - part["printed_estimate"]).abs() / part["printed_se"],
-        factor=np.exp(np.abs(np.log(part["se"] / part["printed_se"]))),
-    )
-    worst = part.groupby(_READING)[["gap", "factor"]].max()
-    close, near = (((worst["gap"] <= gap) & (worst["factor"] <= factor)).any() for gap, factor in ((0.1, 1.1), (1, 2)))
-    nearest = part.query("coefficient == 'Intercept'").merge(worst["gap"].nsmallest(1).index.to_frame(False)).iloc[0]
-    return Claim(
-        claim=f"Table 4.1's row can be reproduced: {row[0] + row[1:].lower()}",
-        rule="Holds if, under one reading, every estimate is within 0.1 printed standard errors and every standard "
-        "error within 10%. Partly: within one printed standard error and a factor of 2.",
-        verdict=HOLDS if close else PARTLY if near else FAILS,
-        measure="intercept, under the nearest reading",
-        printed=nearest["printed_estimate"],
-        ours=nearest["estimate"],
-    )
+def _large(load: Load, reading: str) -> pd.DataFrame:
+    names = [procedure(method, **(NEAREST[method] if reading == _SIMULATED[0] else {})).name for method in ESTIMATORS]
+    rows = select(load("mreg_large").table, coefficient=_SLOPES)
+    boots = select(rows, procedure=[f"{name}, resampled" for name in names])
+    return pd.concat([select(rows, procedure=names), boots[boots["interval"].str.endswith("bootstrap")]])
 
 
-def _on_the_stove_data(found: pd.DataFrame) -> list[Claim]:
-    se = found.pivot_table("se", [*_READING, "coefficient"], "method")
-    usual = found.query(f"{_DEFAULT} and coefficient == 'time'").set_index("method")[["printed_se", "se"]]
-    smaller = se[[_RESIDUAL, _PAIRS]].lt(se[_BIWEIGHT], axis=0).mean(axis=1).groupby(_READING).mean().max()
-    boots = found.query(f"{_DEFAULT} and method in {[_RESIDUAL, _PAIRS]}")
-    undivided = boots["printed_se"] * math.sqrt(_B) / boots["se"]
-
-    def compared(top: str, bottom: str) -> dict:
-        return dict(zip(("printed", "ours"), usual.loc[top] / usual.loc[bottom], strict=True))
-
-    return [
-        Claim(
-            claim="Bootstrap standard errors are smaller than the biweight's fixed-weight ones",
-            rule="Holds if all six on the stove data are smaller under one reading. Partly: at least three.",
-            verdict=HOLDS if smaller == 1 else PARTLY if smaller >= 0.5 else FAILS,
-            measure="pairs over fixed-weight standard error, for time",
-            **compared(_PAIRS, _BIWEIGHT),
-        ),
-        Claim(
-            claim="The printed bootstrap standard errors were divided by √B (our conjecture, not the paper's claim)",
-            rule="Holds if all six, times √500, are within a factor of 2 of ours under the default reading; "
-            "does not hold if at most one is.",
-            verdict=judge(undivided.between(0.5, 2)),
-            measure="pairs standard error of the intercept; ours over √500",
-            printed=boots["printed_se"].iloc[3],
-            ours=boots["se"].iloc[3] / math.sqrt(_B),
-        ),
-        Claim(
-            claim="The residual and pairs bootstraps disagree on the stove data",
-            rule="Holds if their standard errors differ by a factor above 1.2 for 90% of coefficients and readings; "
-            "does not hold if for at most 25%.",
-            verdict=judge(~(se[_PAIRS] / se[_RESIDUAL]).between(1 / 1.2, 1.2)),
-            measure="pairs over residual standard error, for time",
-            **compared(_PAIRS, _RESIDUAL),
-        ),
-    ]
+def _small(load: Load, _: str) -> pd.DataFrame:
+    return select(load("mreg_nearest").table, coefficient=_SLOPES)
 
 
-def _in_the_study(results: Results) -> list[Claim]:
-    fixed = with_se_ratio(results.table).query("interval == 'fixed weights' and coefficient != 'Intercept'")
-    wrong = (fixed["se_ratio"] - 1).abs() > 2 * fixed["se_ratio_mc_se"]
-    large = fixed.query(f"n == {LARGE} and procedure == 'Biweight' and coefficient == 'time'").iloc[0]
-    pairs = results.settings["comparisons"]
-    gains = pd.concat([results.difference(*pair) for pair in pairs]).query("coefficient != 'Intercept'")
-    example = gains.query("first == 'Biweight/pairs mean' and design == 'clean, n = 11' and coefficient == 'time'")
-    return [
-        Claim(
-            claim="Treating the weights as fixed gives wrong standard errors",
-            rule="Holds if the mean standard error is over two Monte Carlo errors from the true standard deviation "
-            "for 90% of slopes, designs, estimators and scales; does not hold if for at most 25%.",
-            verdict=judge(wrong),
-            measure=f"standard error over true standard deviation: biweight, time, clean, n = {LARGE}",
-            ours=large["se_ratio"],
-            mc_se=large["se_ratio_mc_se"],
-        ),
-        Claim(
-            claim="Bootstrapping makes M-regression more efficient",
-            rule="Holds if the mean of the replicates has a lower RMSE than the fit, by two Monte Carlo errors, for "
-            "90% of slopes, designs, estimators and schemes; does not hold if for at most 25%.",
-            verdict=judge(gains["rmse"] < -2 * gains["rmse_mc_se"]),
-            measure="RMSE of the pairs mean less the fit's: biweight, time, clean, n = 11",
-            ours=example["rmse"].iloc[0],
-            mc_se=example["rmse_mc_se"].iloc[0],
-        ),
-    ]
+def _gains(load: Load, _: str) -> pd.DataFrame:
+    results = load("mreg_nearest")
+    return select(pd.concat(results.difference(*pair) for pair in results.settings["comparisons"]), coefficient=_SLOPES)
 
 
-@cache
-def _claims() -> tuple[Claim, ...]:
-    found = readings(n_resamples=_B)
-    table = [_reproduced(found, row) for row in ROWS.values()]
-    return (*table, *_on_the_stove_data(found), *_in_the_study(load_results("mreg")))
+def _over_the_truth(rows: pd.DataFrame, interval: str) -> dict[str, Any]:
+    reported, every = (select(rows, interval=name).set_index(_CASE) for name in (interval, "fixed weights"))
+    return ratio(reported, "mean_se", every, "true_sd")
 
 
-def claims() -> list[Claim]:
-    """Return the verdicts, from the stove data and the stored study."""
-    return list(_claims())
+def _on_the_stove_data(numbers: pd.DataFrame, top: str, bottom: str) -> dict[str, Any]:
+    """Divide one row's standard errors by another's."""
+    rows = select(numbers, statistic="se").assign(ours_mc_se=numbers["mc_se"].fillna(0))
+    above, below = (select(rows, method=name).set_index("coefficient") for name in (top, bottom))
+    return ratio(above, "ours", below, "ours") | {"printed": above["printed"] / below["printed"]}
+
+
+@rule(
+    claim="Treating the weights as fixed gives inconsistent standard errors",
+    where="Abstract",
+    passes=f"At n = {LARGE}, for each estimator, with and without outliers, the mean standard error is still over 5% "
+    "from the true standard deviation.",
+    measure="their ratio for the biweight, time, no outliers",
+    evidence=_large,
+    readings=_SIMULATED,
+)
+def fixed_weights_are_wrong(rows: pd.DataFrame) -> Finding:
+    found = _over_the_truth(rows, "fixed weights")
+    return Finding(~between(found, 0.95, 1.05), **at(found, _SHOWN))
+
+
+@rule(
+    claim="The bootstrap gives consistent standard errors for M-regression",
+    where="Abstract; section 3",
+    passes="In the same cases, each bootstrap's mean standard error is within 5% of it.",
+    measure="that ratio for the pairs bootstrap, biweight, time, no outliers",
+    evidence=_large,
+    readings=_SIMULATED,
+)
+def bootstraps_are_right(rows: pd.DataFrame) -> Finding:
+    residual, pairs = (_over_the_truth(rows, f"{scheme} bootstrap") for scheme in ("residual", "pairs"))
+    return Finding([between(found, 0.95, 1.05) for found in (residual, pairs)], **at(pairs, _SHOWN))
+
+
+@rule(
+    claim="The residual and pairs bootstraps give quite different results",
+    where="Sections 3.2 and 4.2",
+    passes="On the stove data, a coefficient's two standard errors differ by a factor of over 1.2.",
+    measure="pairs / residual, for time",
+    evidence=tables.numbers,
+)
+def bootstraps_differ(numbers: pd.DataFrame) -> Finding:
+    found = _on_the_stove_data(numbers, _PAIRS, _RESIDUAL)
+    return Finding(~between(found, 1 / 1.2, 1.2), **at(found, "time"))
+
+
+@rule(
+    claim="The bootstraps' standard errors are smaller than the biweight's, so bootstrapping makes it more efficient",
+    where="Abstract; section 4.2",
+    passes="On the stove data, a bootstrap's standard error is below the biweight's fixed-weight one.",
+    measure="residual bootstrap / fixed weights, for time",
+    evidence=tables.numbers,
+)
+def bootstraps_are_smaller(numbers: pd.DataFrame) -> Finding:
+    residual, pairs = (_on_the_stove_data(numbers, name, _BIWEIGHT) for name in (_RESIDUAL, _PAIRS))
+    return Finding([between(found, high=1) for found in (residual, pairs)], **at(residual, "time"))
+
+
+@rule(
+    claim="Do the bootstraps' 95% percentile intervals cover, with 11 and 44 rows?",
+    passes="For each estimator, scheme and kind of data, at least 92% of the time.",
+    measure="coverage of the pairs bootstrap, biweight, time, 44 clean rows",
+    evidence=_small,
+)
+def intervals_cover(rows: pd.DataFrame) -> Finding:
+    rows = select(rows, interval=("residual bootstrap", "pairs bootstrap")).set_index(["interval", *_CASE])
+    found = value(rows, "coverage")
+    return Finding(between(found, 0.92), **at(found, ("pairs bootstrap", "biweight", "clean, n = 44", "time")))
+
+
+@rule(
+    claim="Is the mean of the replicates, which Table 4.1 seems to give, a more accurate estimate than the fit?",
+    passes="In the same cases, its RMSE is lower.",
+    measure="its RMSE less the fit's: pairs, biweight, time, 11 clean rows",
+    evidence=_gains,
+)
+def their_mean_is_better(rows: pd.DataFrame) -> Finding:
+    found = value(rows.set_index(["first", "design", "coefficient"]), "rmse")
+    shown = f"{procedure('biweight', **NEAREST['biweight']).name}/pairs mean"
+    return Finding(between(found, high=0), **at(found, (shown, "clean, n = 11", "time")))
+
+
+PAPER = Paper(
+    title="Bootstrap standard errors for M-regression",
+    citation="A comparison of weighted least-squares and bootstrap standard errors, on the wood-stove data of Hamilton "
+    "(1992). Our copy has no title, authors or date.",
+    summary="SUMMARY",
+    terms="M-regression gives less weight to large residuals, by Huber's function or the biweight, and the scale by "
+    "which they are judged is usually a median absolute deviation (MAD). The residual bootstrap resamples residuals, "
+    "and the pairs bootstrap whole rows. RMSE is the root mean squared error.",
+    lesson=3,
+    readings=tables.READINGS,
+    numbers=tables.numbers,
+    rules=[fixed_weights_are_wrong, bootstraps_are_right, bootstraps_differ, bootstraps_are_smaller],
+    questions=[intervals_cover, their_mean_is_better],
+)
+claims = PAPER.claims

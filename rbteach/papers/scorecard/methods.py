@@ -19,8 +19,10 @@ _MEDLAD_RESAMPLES = 49  # they give only a standard error, and a refit of Padua'
 def _medlad(data: DataSet, rng: int, *, method: str) -> Outcome:
     """The paper has variances but no interval, so ours is the estimate plus and minus z standard errors."""
     fit = data.fit(method)
-    algorithm = medlad.algorithm_2 if method == "gme" else medlad.algorithm_1
-    se = algorithm(fit, n_resamples=min(data.n_resamples, _MEDLAD_RESAMPLES), rng=rng).bse.to_numpy()
+    if method == "gme":
+        se = medlad.algorithm_2(fit, scheme="jackknife").bse.to_numpy()
+    else:
+        se = medlad.algorithm_1(fit, n_resamples=min(data.n_resamples, _MEDLAD_RESAMPLES), rng=rng).bse.to_numpy()
     estimate = fit.estimates.params[0]
     return Outcome(estimate, se=se, interval=wald(estimate, se, data.confidence_level))
 
@@ -30,22 +32,28 @@ def _select(data: DataSet, rng: int, *, source: Procedure, intervals: Mapping[st
     return {ours: found[theirs] for theirs, ours in intervals.items()}
 
 
-def _entry(paper: str, source: Procedure, intervals: Mapping[str, str] | None = None) -> Procedure:
+def _entry(paper: str, source: Procedure, intervals: Mapping[str, str] | None = None, name: str = "") -> Procedure:
     """Label a procedure with its paper, and keep and rename only the given intervals."""
     function = source.function if intervals is None else partial(_select, source=source, intervals=intervals)
-    return replace(source, function=function, labels={"paper": paper})
+    return replace(source, name=name or source.name, function=function, labels={"paper": paper})
 
 
 def procedures() -> list[Procedure]:
-    """Return rbteach's own intervals, least squares, and every linear method of the papers."""
+    """Return rbteach's own intervals, least squares, and the papers' linear methods under their nearest readings."""
     errors = {name: name for name in ("fixed weights", "residual bootstrap", "pairs bootstrap")}
     medians = {"Padua": "padua", "LAD": "lad", "Trimmed": "trimmed", "Screened": "screened", "GME": "gme"}
     return [
         *(_entry("rbteach", ours) for ours in (RECOMMENDED, HC3, FRB)),
         _entry("textbook", procedure("ols", name="Least squares", cov_type="classical"), {"formula": ""}),
-        *(_entry("mreg", mreg.procedure(method), errors) for method in ("huber", "biweight")),
+        *(
+            _entry("mreg", mreg.procedure(method, **reading), errors, method.capitalize())
+            for method, reading in mreg.NEAREST.items()
+        ),
         *(_entry("medlad", Procedure(name, partial(_medlad, method=method))) for name, method in medians.items()),
-        *(_entry("wild", wild.procedure(method), {"wald": ""}) for method in wild.METHODS),
+        *(
+            _entry("wild", wild.procedure(method, **wild.reading_of(method)), {"wald": ""}, method)
+            for method in wild.METHODS
+        ),
         *(_entry("wfbp", wfbp.procedure(method), {"studentized": ""}) for method in wfbp.METHODS),
     ]
 
@@ -59,5 +67,5 @@ def grid_study() -> Study:
         n_resamples=199,
         seed=SEED,
         name="scorecard",
-        note=f"The medlad methods use {_MEDLAD_RESAMPLES} resamples.",
+        note=f"Each paper has its nearest reading. The medlad methods use {_MEDLAD_RESAMPLES} resamples.",
     )

@@ -25,7 +25,7 @@ def _outcome(tests: Tests, level: float, interval: str = "studentized") -> Outco
 
 
 def _measure(data: DataSet, rng: int, *, method: str, readings: bool) -> dict[str, Outcome]:
-    fit, mm, level = data.fit(METHODS[method]), shared_fit(data, "mm"), data.confidence_level
+    fit, mm, level = shared_fit(data, METHODS[method]), shared_fit(data, "mm"), data.confidence_level
     tests = bootstrap_fit(fit, mm, method, n_resamples=data.n_resamples, rng=rng, progress=False)
     found = {"studentized": _outcome(tests, level)}
     if readings:
@@ -48,20 +48,33 @@ def _formula(data: DataSet, rng: int) -> dict[str, Outcome]:
     return {"formula": Outcome(fit.params, se=fit.bse, interval=limits, pvalue=fit.pvalues)}
 
 
+def _outliers_drawn(data: DataSet, rng: int) -> Outcome:
+    """Report the share of a resample's residuals that come from rows with a contaminated error."""
+    fit = shared_fit(data, "wm")
+    return Outcome(fit.params, extras={"drawn": np.average(data.outliers, weights=fit.weights)})
+
+
 def studies(size: str) -> list[Study]:
-    """Return the paper's study, with clean data and one more reading of the design, and that of gm against wm."""
+    """Return the paper's study with N(0, 2) read as a variance and as an SD, and the study of gm against wm."""
     designs = [WfbpDesign(n=n, outlier_kind=kind) for kind in KINDS for n in SAMPLE_SIZES]
     designs += [WfbpDesign(n=65, contamination=0.0), WfbpDesign(n=65, same_rows=True)]
     procedures = [*(procedure(method, readings=True) for method in METHODS), Procedure("MM hc3", _formula)]
     main = Study(designs, procedures, n_datasets=1000, n_resamples=200, seed=1, name="wfbp")
+    wider = replace(
+        main,
+        designs=[replace(design, sigma=2.0) for design in designs if not design.same_rows],
+        procedures=[*procedures, Procedure("outliers drawn", _outliers_drawn)],
+        name="wfbp_sd2",
+    )
+    same_rows = [WfbpDesign(n=n, sigma=2.0, same_rows=True) for n in SAMPLE_SIZES]
+    together = replace(wider, designs=same_rows, n_datasets=200, name="wfbp_same_rows", note="A side study.")
 
     plain = Design(n=60, truth=(1.0, 1.0, 1.0), outlier_size=6.0)
     spoilt = [replace(plain, contamination=0.1, outlier_kind=kind) for kind in OUTLIER_KINDS]
     estimators = [runner.procedure(method) for method in ("bisquare", "gm", "wm", "mm")]
     estimators.append(runner.procedure("wm", whole_row=True))
     side = Study([plain, *spoilt], estimators, n_datasets=500, seed=1, name="wfbp_estimators", note="A side study.")
+    found = [main, side, wider, together]
     if size == "paper":
-        return [main, side]
-    return [
-        replace(study, n_datasets=study.n_datasets // 50, n_resamples=99, note="A quick run.") for study in (main, side)
-    ]
+        return found
+    return [replace(study, n_datasets=study.n_datasets // 50, n_resamples=99, note="A quick run.") for study in found]

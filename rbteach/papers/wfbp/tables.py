@@ -1,9 +1,14 @@
-"""The paper's simulation tables, with our results beside the printed numbers."""
+"""The paper's simulation tables, with our results under each reading beside the printed numbers."""
+
+from typing import NamedTuple
 
 import pandas as pd
 
 from rbteach.checks import one_of, whole_number
 from rbteach.errors import InputError
+from rbteach.papers import compare
+from rbteach.papers.rows import Load, select
+from rbteach.papers.wfbp.methods import METHODS
 from rbteach.papers.wfbp.study import KINDS
 from rbteach.studies import Results, load_results
 from rbteach.tables.datasets import printed
@@ -17,10 +22,69 @@ _MEASURES = {
 }
 
 
+class _Reading(NamedTuple):
+    meaning: str
+    study: str = "wfbp_sd2"
+    leverage: str = "good_leverage"
+    interval: str = "studentized"
+
+
+_READINGS = {
+    "SD 2": _Reading(
+        "N(0, 2) has an SD of 2, as R's rnorm takes it. y is computed after x is contaminated, which makes good "
+        "leverage points. MM's estimate is tested, the bootstrap t is centred on the M or WM estimate, and the "
+        "interval uses both its tails"
+    ),
+    "own estimate": _Reading("As the first, but the M or WM estimate itself is tested", interval="own estimate"),
+    "one quantile": _Reading("As the first, with equation 17's one quantile at both ends", interval="one quantile"),
+    "true centre": _Reading("As the first, with equation 16 centred on the true coefficients", interval="true centre"),
+    "same rows": _Reading("As the first, with x4 and the errors contaminated in the same rows", "wfbp_same_rows"),
+    "bad leverage": _Reading("As the first, but y is computed before x is contaminated", leverage="bad_leverage"),
+    "bad leverage, own estimate": _Reading(
+        "That, with the M or WM estimate tested", leverage="bad_leverage", interval="own estimate"
+    ),
+    "variance 2": _Reading("As the first, with 2 the errors' variance. This is the default of WfbpDesign", "wfbp"),
+}
+READINGS = {name: reading.meaning for name, reading in _READINGS.items()}
+
+
 def printed_numbers() -> pd.DataFrame:
     """Return Tables 3 to 10 with a study's names for the coefficients."""
     rows = printed("wfbp_simulation")
     return rows.assign(coefficient=rows["variable"].str.replace("X", "x"))
+
+
+def _rows(results: Results, leverage: str, interval: str) -> pd.DataFrame:
+    rows = select(results.table.query("contamination > 0"), procedure=tuple(METHODS), outlier_kind=leverage)
+    rows = rows if rows["same_rows"].all() else select(rows, same_rows=False)
+    one_of("reading", interval, list(rows["interval"].unique()))
+    return select(rows, interval=interval).assign(method=lambda chosen: chosen["procedure"])
+
+
+def simulation(load: Load, reading: str) -> pd.DataFrame:
+    """Return the rows of the paper's simulation under a reading."""
+    _, study, leverage, interval = _READINGS[reading]
+    return _rows(load(study), leverage, interval)
+
+
+def _beside(rows: pd.DataFrame) -> pd.DataFrame:
+    """The paper averages all but its observed t."""
+    return compare.beside(printed_numbers(), compare.measured(rows, _MEASURES, single=["obs_t"]), 1000)
+
+
+def numbers(load: Load, reading: str) -> pd.DataFrame:
+    """Return Tables 3 to 10."""
+    return _beside(simulation(load, reading))
+
+
+def beside(
+    number: int, results: Results | None = None, *, leverage: str = "good_leverage", reading: str = "studentized"
+) -> pd.DataFrame:
+    """Return `table` in the long form of `compare`."""
+    if whole_number("number", number, 1, 10) < 3:
+        raise InputError("Tables 1 and 2 rest on bank data that are not public. nursing_homes() stands in for them.")
+    rows = _rows(results or load_results("wfbp"), one_of("leverage", leverage, KINDS), reading)
+    return select(_beside(rows), table=str(number))
 
 
 def table(
@@ -28,20 +92,9 @@ def table(
 ) -> pd.DataFrame:
     """Return one of Tables 3 to 10 with the columns printed, ours and mc_se. Ours are means over the data sets.
 
+    results: by default those with an error variance of 2. `papers.replicate("wfbp")` has the nearest reading.
     leverage: "good_leverage" or "bad_leverage", the two readings of the design.
     reading: "studentized", "one quantile", "own estimate" or "true centre", those of the method.
     """
-    if whole_number("number", number, 1, 10) < 3:
-        raise InputError("Tables 1 and 2 rest on bank data that are not public. nursing_homes() stands in for them.")
-    rows = printed_numbers().query(f"table == '{number}'")
-    ours = (results or load_results("wfbp")).table.query("contamination > 0 and not same_rows")
-    wanted = {
-        "n": rows["n"].iloc[0],
-        "procedure": rows["method"].iloc[0],
-        "outlier_kind": one_of("leverage", leverage, KINDS),
-        "interval": one_of("reading", reading, list(ours.query("procedure != 'MM hc3'")["interval"].unique())),
-    }
-    ours = ours[(ours[list(wanted)] == pd.Series(wanted)).all(axis=1)].set_index("coefficient")
-    values = rows.set_index(["coefficient", "statistic"])["value"]
-    cells = [ours.loc[name, [_MEASURES[key], f"{_MEASURES[key]}_mc_se"]].tolist() for name, key in values.index]
-    return pd.concat([values.rename("printed"), pd.DataFrame(cells, values.index, ["ours", "mc_se"])], axis=1)
+    found = beside(number, results, leverage=leverage, reading=reading)
+    return found.set_index(["coefficient", "statistic"])[["printed", "ours", "mc_se"]]

@@ -2,9 +2,20 @@
 
 from rbteach.papers.wild.design import WildDesign
 from rbteach.papers.wild.heteroscedasticity import goldfeld_quandt
-from rbteach.papers.wild.methods import METHODS, bootstrap
+from rbteach.papers.wild.methods import METHODS, bootstrap, reading_of
 from rbteach.papers.wild.study import procedure, studies
 from rbteach.papers.wild.tables import table
-from rbteach.papers.wild.verdicts import claims
+from rbteach.papers.wild.verdicts import PAPER, claims
 
-__all__ = ["METHODS", "WildDesign", "bootstrap", "claims", "goldfeld_quandt", "procedure", "studies", "table"]
+__all__ = [
+    "METHODS",
+    "PAPER",
+    "WildDesign",
+    "bootstrap",
+    "claims",
+    "goldfeld_quandt",
+    "procedure",
+    "reading_of",
+    "studies",
+    "table",
+]

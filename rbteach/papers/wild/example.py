@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rbteach.arrays import Bools, Floats
-from rbteach.papers.wild.heteroscedasticity import goldfeld_quandt
+from rbteach.papers.wild.heteroscedasticity import RESIDUALS, goldfeld_quandt
 from rbteach.studies import DataSet, Design, Outcome
 from rbteach.tables.datasets import load
 
@@ -33,3 +33,14 @@ def diagnose(data: DataSet, rng: int) -> Outcome:
     test = goldfeld_quandt("y ~ .", data.table, by, rng=rng)
     extras = {"mgq": test.statistic, "mgq_pvalue": test.pvalue, "outlier_share": len(test.outliers) / len(data.y)}
     return Outcome(np.zeros(len(data.design.truth)), extras=extras)
+
+
+def diagnose_each_way(data: DataSet, rng: int) -> dict[str, Outcome]:
+    """Report the share of rows beyond 2.5 scales of an LTS fit, and the test with each kind of residuals."""
+    by, zeros = f"x{data.design.names.index('abdomen')}", np.zeros(len(data.design.truth))
+    share = len(data.fit("lts", reweight=True, rng=rng).outliers) / len(data.y)
+    found = {"flagged": Outcome(zeros, extras={"outlier_share": share})}
+    for residuals in RESIDUALS:
+        test = goldfeld_quandt("y ~ .", data.table, by, residuals=residuals, rng=rng)
+        found[residuals] = Outcome(zeros, extras={"mgq": test.statistic, "mgq_pvalue": test.pvalue})
+    return found

@@ -1,14 +1,17 @@
 """The modified Goldfeld-Quandt test of whether the errors' spread grows with a column."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import orth
 from scipy.special import fdtrc
 
 from rbteach import checks, streams
 from rbteach.arrays import Floats
 from rbteach.errors import InputError
+from rbteach.estimators.linear import LinearModel
 from rbteach.estimators.methods import fit_matrix
 from rbteach.estimators.summary import Summarised, Summary
 from rbteach.parallel import map_chunks
@@ -16,6 +19,11 @@ from rbteach.tables.columns import as_table, column, name_rows, numbers
 from rbteach.tables.formula import model_matrix
 
 _SHUFFLES = 999
+RESIDUALS = {
+    "lts": "Left out of the fit by LTS: {rows}.",
+    "groups": "Each group has its own least-squares fit, which keeps the rows that LTS would leave out: {rows}.",
+    "clean_groups": "Each group has its own least-squares fit, without the rows that LTS leaves out: {rows}.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,16 +34,17 @@ class GoldfeldQuandt(Summarised):
     pvalue: float  # from shuffling the residuals among the rows
     f_pvalue: float  # from the F distribution, as in the paper
     df: int  # of that distribution's numerator and denominator alike
-    outliers: pd.Index  # the rows that LTS flags
+    outliers: pd.Index  # the rows that the reweighting step of LTS leaves out
     description: str
     warnings: tuple[str, ...]
+    residuals: str = "lts"
 
     def summary(self) -> Summary:
         """Return the statistic and both p-values."""
         table = pd.DataFrame({"ratio": self.statistic, "p": self.pvalue, "p by F": self.f_pvalue}, ["MGQ"])
         notes = (
             self.description,
-            f"Left out of the fit by LTS: {name_rows(self.outliers) if len(self.outliers) else 'no rows'}.",
+            RESIDUALS[self.residuals].format(rows=name_rows(self.outliers) if len(self.outliers) else "no rows"),
             f"p comes from {_SHUFFLES} shuffles of the residuals. The paper's F({self.df}, {self.df}) distribution "
             "belongs to sums of squares of normal errors, and rejects a ratio of medians too often.",
         )
@@ -43,14 +52,25 @@ class GoldfeldQuandt(Summarised):
 
 
 def goldfeld_quandt(
-    formula: str, data: pd.DataFrame, by: str, *, omit: float = 1 / 3, average: str = "median", rng: streams.Seed = 0
+    formula: str,
+    data: pd.DataFrame,
+    by: str,
+    *,
+    omit: float = 1 / 3,
+    average: str = "median",
+    residuals: str = "lts",
+    rng: streams.Seed = 0,
 ) -> GoldfeldQuandt:
     """Test whether the spread about a regression is larger where the column `by` is large.
 
-    The residuals are those of least squares on the rows that LTS does not flag. The rows are sorted by `by`, and the
-    middle share `omit` is left out. The statistic is the upper group's `average` squared residual over the lower
-    group's: the "median" of all its rows, or the "mean" of those not flagged.
+    The rows are sorted by `by`, and the middle share `omit` is left out. The statistic is the upper group's `average`
+    squared residual over the lower group's: the "median" or the "mean". The `residuals` come from:
+
+    lts: one least-squares fit to the rows that LTS keeps. A median is over all rows, and a mean over those kept.
+    groups: a least-squares fit to each group, outliers included. This gives a ratio like the paper's.
+    clean_groups: the same, with only the rows that LTS keeps.
     """
+    checks.one_of("residuals", residuals, RESIDUALS)
     omit, average = (
         checks.number("omit", omit, 0, 1, closed=True),
         checks.one_of("average", average, ("median", "mean")),
@@ -69,21 +89,31 @@ def goldfeld_quandt(
     keys, kept = streams.make_keys(rng, _SHUFFLES + 1), fit.weights.to_numpy() > 0
     tie_breaks = streams.uniforms(keys[:1], fit.nobs)[0]  # the order of a file's rows may be that of the response
     order = np.lexsort((tie_breaks, values))
-    squares = fit.resid.to_numpy()[order if average == "median" else order[kept[order]]] ** 2
-    size, p = int(len(squares) * (1 - omit) / 2 + 1e-9), len(matrix.names)
+    if residuals == "clean_groups" or (residuals == "lts" and average == "mean"):
+        order = order[kept[order]]
+    errors = fit.resid.to_numpy()[order]
+    size, p = int(len(errors) * (1 - omit) / 2 + 1e-9), len(matrix.names)
     if size <= p:
         raise InputError(f"Each group has {size} rows and needs more than {p}. Lower omit, or use fewer regressors.")
 
+    # A group's own fit takes out the part of the residuals that its regressors span.
+    groups, columns = (slice(-size, None), slice(size)), cast(LinearModel, fit.model).coordinates.columns[:-1].T[order]
+    spans = [np.empty((size, 0)) if residuals == "lts" else orth(columns[group]) for group in groups]
+
     def ratio(ordered: Floats) -> Floats:
         middle = np.median if average == "median" else np.mean
+        upper, lower = (
+            middle((ordered[..., group] - ordered[..., group] @ span @ span.T) ** 2, axis=-1)
+            for group, span in zip(groups, spans, strict=True)
+        )
         with np.errstate(divide="ignore"):
-            return np.asarray(middle(ordered[..., -size:], axis=-1) / middle(ordered[..., :size], axis=-1))
+            return np.asarray(upper / lower)
 
     def shuffle(chunk: slice) -> Floats:
-        return ratio(squares[np.argsort(streams.uniforms(keys[1:][chunk], len(squares)))])
+        return ratio(errors[np.argsort(streams.uniforms(keys[1:][chunk], len(errors)))])
 
-    statistic = float(ratio(squares))
-    shuffled = np.concatenate(map_chunks(shuffle, _SHUFFLES, 1 + 1_000_000 // len(squares), description="Shuffling"))
+    statistic = float(ratio(errors))
+    shuffled = np.concatenate(map_chunks(shuffle, _SHUFFLES, 1 + 1_000_000 // len(errors), description="Shuffling"))
     return GoldfeldQuandt(
         statistic=statistic,
         pvalue=float(1 + (shuffled >= statistic).sum()) / (_SHUFFLES + 1),
@@ -93,4 +123,5 @@ def goldfeld_quandt(
         description=f"{matrix.formula}: the {average} squared residual of the {size} rows with the largest {by}, over "
         f"that of the {size} with the smallest.",
         warnings=fit.warnings,
+        residuals=residuals,
     )

@@ -1,6 +1,7 @@
 """The six named bootstraps. Each is a robust fit, the wild scheme on reweighted residuals, and a refit."""
 
 import inspect
+from collections.abc import Mapping
 from typing import Any, cast
 
 import numpy as np
@@ -16,7 +17,7 @@ from rbteach.estimators.methods import fit_matrix, linear_model
 from rbteach.estimators.psi import Bisquare, Huber
 from rbteach.resampling.bootstrap import resample
 from rbteach.resampling.result import Bootstrap
-from rbteach.resampling.schemes import Wild, named_multiplier
+from rbteach.resampling.schemes import Wild, Wu, liu
 from rbteach.tables.columns import name_rows
 from rbteach.tables.formula import model_matrix
 from rbteach.tables.frame import ModelMatrix
@@ -30,6 +31,9 @@ METHODS = {
     "RWBootWuLMS": ("lms", "wu"),
     "RWBootLiuLMS": ("lms", "liu"),
 }
+
+# The options that come nearest to the printed tables: MM's own scale, and the weighted residuals of steps 6 and 7.
+NEAREST: dict[str, Any] = {"scale": "mm", "residuals": "weighted", "weighting": "huber"}
 
 _WEIGHTINGS = {"bisquare": Bisquare, "huber": Huber}
 _INSTEAD = "Use rb.bootstrap(rb.fit(formula, data))."
@@ -47,11 +51,20 @@ def bootstrap(
     *,
     weights: Any = None,
     n_starts: int = 500,
+    reweight: bool = False,
     **options: Any,
 ) -> Bootstrap:
     """Run one of the paper's METHODS, such as `bootstrap("y ~ a + b", data, "RBootWuMM")`.
 
-    The RWBoot methods can be read in several ways, and the first choice is the default:
+    The methods can be read in several ways, and the first choice is the default:
+
+    scale: for the MM methods, the one in equation 3: "rms", the residuals' root mean square, or "mm", the fit's own,
+        which R prints as the residual standard error. Only the second gives standard errors of the printed size.
+    pool: Wu's multiplier is drawn from the residuals, standardised by their median and "mad" (equations 5 and 11), or
+        by their mean and "sd", which gives the unit variance that steps 4 and 8 ask for.
+    reweight: for the LTS methods, whether each fit ends with least squares on the rows that it does not flag.
+
+    For the LTS and LMS methods:
 
     residuals: what the multiplier multiplies: "unweighted" (equation 10) or "weighted" (step 7).
     weighting: "bisquare" (step 5) or "huber", which is min(1, 1.345 / |e|) (step 6).
@@ -63,17 +76,32 @@ def bootstrap(
     """
     estimator = METHODS[checks.one_of("method", method, METHODS)][0]
     checks.known_options(
-        method, options, [*list(inspect.signature(bootstrap_fit).parameters)[2:], "weights", "n_starts"]
+        method, options, [*list(inspect.signature(bootstrap_fit).parameters)[2:], "weights", "n_starts", "reweight"]
     )
-    return bootstrap_fit(
-        fit_matrix(model_matrix(formula, data, weights), estimator, n_starts=n_starts), method, **options
-    )
+    fit = fit_matrix(model_matrix(formula, data, weights), estimator, n_starts=n_starts, **_of_lts(method, reweight))
+    return bootstrap_fit(fit, method, **options)
+
+
+def reading_of(method: str, reading: Mapping[str, Any] = NEAREST) -> dict[str, Any]:
+    """Return those of a reading's options that concern a method. By default it is the one nearest to the tables."""
+    estimator, multiplier = METHODS[checks.one_of("method", method, METHODS)]
+    concerns = {"scale": estimator == "mm", "pool": multiplier == "wu", "reweight": estimator == "lts"}
+    return {option: value for option, value in reading.items() if concerns.get(option, estimator != "mm")}
+
+
+def _of_lts(method: str, reweight: bool) -> dict[str, Any]:
+    """Return the options that only an LTS fit takes."""
+    if checks.flag("reweight", reweight) and METHODS[method][0] != "lts":
+        _refuse(f"{method} does not fit by LTS", reweight=reweight)
+    return {"reweight": True} if reweight else {}
 
 
 def bootstrap_fit(
     fit: Fit,
     method: str,
     *,
+    scale: str | None = None,
+    pool: str | None = None,
     residuals: str | None = None,
     weighting: str | None = None,
     fitted: str | None = None,
@@ -87,9 +115,13 @@ def bootstrap_fit(
     """Run a method from step 2 on, given the fit by its own estimator."""
     estimator, multiplier = METHODS[method]
     if estimator == "mm":
-        _refuse(f"{method} has one reading", residuals=residuals, weighting=weighting, fitted=fitted)
+        _refuse(f"{method} has one reading of its weights", residuals=residuals, weighting=weighting, fitted=fitted)
         _refuse(f"{method} refits by least squares", refit_starts=refit_starts)
         residuals = "weighted"
+    else:
+        _refuse(f"{method} scales its residuals by their MAD", scale=scale)
+    if multiplier != "wu":
+        _refuse(f"{method} does not draw its multiplier from the residuals", pool=pool)
     residuals = checks.one_of("residuals", "unweighted" if residuals is None else residuals, ("unweighted", "weighted"))
     needs_weights = residuals == "weighted" or multiplier == "wu"
     if not needs_weights:
@@ -100,21 +132,22 @@ def bootstrap_fit(
     least_squares = linear_model(matrix, "ols")
     refit_with = least_squares if estimator == "mm" else fit.model
     if refit_starts is not None:
-        refit_with = linear_model(matrix, estimator, n_starts=checks.whole_number("refit_starts", refit_starts, 1))
+        starts, reweight = checks.whole_number("refit_starts", refit_starts, 1), getattr(fit.model, "reweight", False)
+        refit_with = linear_model(matrix, estimator, n_starts=starts, **_of_lts(method, reweight))
     if fit.scale == 0:
         raise InputError(f"{fit.method} fits over half of the rows exactly, so {method} has no errors to resample.")
     center = fit.model.mean(fit.estimates.params)[0]
     raw = weighted = fit.model.y - center
     if estimator == "mm":
-        weighted = raw * Huber(**tuning).weight(raw / np.sqrt(np.mean(raw**2)))
+        own_scale = checks.one_of("scale", "rms" if scale is None else scale, ("rms", "mm")) == "mm"
+        weighted = raw * Huber(**tuning).weight(raw / (fit.scale if own_scale else np.sqrt(np.mean(raw**2))))
     elif needs_weights:
         psi = _WEIGHTINGS[checks.one_of("weighting", "bisquare" if weighting is None else weighting, _WEIGHTINGS)]
         divisor = _divisor(fit, least_squares, "robust" if fitted is None else fitted)
         weighted = raw * psi(**tuning).weight(raw / _mad(raw)) / divisor
-    if multiplier == "wu":
-        _mad(weighted)
+    draw = _wu(weighted, "mad" if pool is None else pool) if multiplier == "wu" else liu
     inflated = (weighted if residuals == "weighted" else raw) * _inflation(least_squares)
-    scheme = Wild(center, inflated, named_multiplier(multiplier, weighted), f"{method}: wild, {residuals} residuals")
+    scheme = Wild(center, inflated, draw, f"{method}: wild, {residuals} residuals")
     return resample(
         fit,
         scheme,
@@ -131,6 +164,12 @@ def _refuse(reason: str, **options: object) -> None:
     for option, value in options.items():
         if value is not None:
             raise InputError(f"{reason}, so it cannot honour {option}={value!r}. Leave that option out.")
+
+
+def _wu(weighted: Floats, pool: str) -> Wu:
+    if checks.one_of("pool", pool, ("mad", "sd")) == "sd":
+        return Wu((weighted - weighted.mean()) / weighted.std())
+    return Wu((weighted - np.median(weighted)) / _mad(weighted))
 
 
 def _mad(residuals: Floats) -> float:

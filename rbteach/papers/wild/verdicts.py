@@ -1,206 +1,263 @@
-"""The paper's claims, judged from the stored studies. Measures are averaged over the coefficients."""
+"""The paper's claims and our own questions. Measures are averaged over the coefficients."""
 
-import math
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
-from rbteach.papers.claim import SHARES, Claim, judge, ratio
-from rbteach.papers.wild.study import EXISTING, PROPOSED, SAMPLE_SIZES
-from rbteach.papers.wild.tables import printed_numbers
-from rbteach.studies import load_results
+from rbteach.papers.claim import ANY_READING, Finding, at, between, ratio, rule, value
+from rbteach.papers.paper import Paper
+from rbteach.papers.rows import AVERAGE, Load, pick, select
+from rbteach.papers.wild import tables
+from rbteach.papers.wild.methods import METHODS
+from rbteach.papers.wild.study import EXISTING, METHOD_READINGS, PROPOSED, SHARES
 
-_CELL = ["n", "contamination"]
-_SHOWN = (60, 0.1)
-_NEW, _OLD = "RWBootLiuLTS", "RBootLiuMM"
-
-
-def claims() -> list[Claim]:
-    """Return the verdicts."""
-    main, example = _averages("wild"), load_results("wild_bodyfat").averages
-    return [
-        _agree(main),
-        _smaller(main, "mean_se", "se", "standard errors"),
-        _smaller(main, "mean_absolute_bias", "bias", "absolute bootstrap bias"),
-        _smaller(main, "mean_bootstrap_rmse", "rmse", "bootstrap RMSE"),
-        _smaller(main, "rmse", "", "true RMSE"),
-        *_weighted_reading(),
-        _resist(main),
-        _cover(main),
-        _asymptotically_correct(),
-        _printed_sizes(),
-        _body_fat(example),
-        *_diagnosis(example),
-    ]
+_CASE = ["method", "n", "contamination"]
+_NEW = "RWBootLiuLTS"
+_SHOWN = (_NEW, 60, 0.1)
+_MM_WITH_THE_SAME_MULTIPLIER = {new: old for new in PROPOSED for old in EXISTING if METHODS[new][1] == METHODS[old][1]}
+_GOLDFELD_QUANDT = {
+    "a fit to each group": "groups",
+    "a fit to each group, without outliers": "clean_groups",
+    "one fit by LTS": "lts",
+}
 
 
-def _averages(study: str) -> pd.DataFrame:
-    return load_results(study).averages.query("interval == 'wald'")
+def _simulation(load: Load, reading: str) -> pd.DataFrame:
+    return tables.averages(tables.simulation(load, reading))
 
 
-def _wide(rows: pd.DataFrame, measure: str, index: list[str] = _CELL) -> pd.DataFrame:
-    return rows.pivot(index=index, columns="procedure", values=measure)
+def _of_study(name: str) -> Callable[[Load, str], pd.DataFrame]:
+    return lambda load, reading: tables.averages(tables.under(load(name), reading))
 
 
-def _printed(statistic: str) -> pd.DataFrame:
-    rows = printed_numbers("simulation").query(f"statistic == '{statistic}' and coefficient != 'average'")
-    return rows["value"].abs().groupby([rows[key] for key in (*_CELL, "procedure")]).mean().unstack()
+def _diagnosis(load: Load, reading: str) -> pd.DataFrame:
+    return select(load("wild_example").averages, interval=_GOLDFELD_QUANDT.get(reading, "flagged"))
 
 
-def _at(values: pd.DataFrame, contamination: float) -> pd.DataFrame:
-    return pd.DataFrame(values.xs(contamination, level="contamination"))
+def _printed(statistic: str, name: str = "simulation") -> pd.DataFrame:
+    """Return the printed numbers as a study's rows, with their mean size as the measure `value`."""
+    rows = select(tables.printed_numbers(name), statistic=statistic).query(f"coefficient != '{AVERAGE}'")
+    sizes = rows.assign(value=rows["value"].abs()).groupby([key for key in _CASE if key in rows])["value"].mean()
+    return sizes.reset_index().assign(value_mc_se=0.0)
 
 
-def _printed_cell(statistic: str, n: int, contamination: float) -> pd.Series:
-    return _at(_printed(statistic), contamination).T[n]
+def _over_mm(rows: pd.DataFrame, measure: str, case: list[str] = _CASE) -> dict[str, Any]:
+    """Divide each new method's measure by that of the MM method with the same multiplier."""
+    old = [select(rows, method=old).assign(method=new) for new, old in _MM_WITH_THE_SAME_MULTIPLIER.items()]
+    return ratio(select(rows, method=PROPOSED).set_index(case), measure, pd.concat(old).set_index(case), measure)
 
 
-def _row(rows: pd.DataFrame, **wanted: object) -> pd.Series:
-    return rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis=1)].iloc[0]
+def _smaller(rows: pd.DataFrame, measure: str, statistic: str) -> Finding:
+    found = _over_mm(select(rows, contamination=SHARES[1:]), measure)
+    printed = _over_mm(_printed(statistic), "value")["ours"][_SHOWN]
+    return Finding(between(found, high=1), printed=printed, **at(found, _SHOWN))
 
 
-def _value(row: pd.Series, measure: str) -> dict[str, float]:
-    return {"ours": row[measure], "mc_se": row[f"{measure}_mc_se"]}
+@rule(
+    claim="Without outliers, the new methods' standard errors are close to those of the MM methods",
+    where="Sections 6 and 7",
+    passes="At each n, a new method's mean standard error is within a factor of 2 of that of the MM method with the "
+    "same multiplier, as all the printed ones are.",
+    measure=f"{_NEW} / RBootLiuMM, n = 60",
+    evidence=_simulation,
+)
+def close_without_outliers(rows: pd.DataFrame) -> Finding:
+    found, case = _over_mm(select(rows, contamination=0), "mean_se"), (_NEW, 60, 0.0)
+    return Finding(between(found, 0.5, 2), printed=_over_mm(_printed("se"), "value")["ours"][case], **at(found, case))
 
 
-def _new_over_old(rows: pd.DataFrame, measure: str, **cell: object) -> dict[str, float]:
-    return ratio(_row(rows, method=_NEW, **cell), measure, _row(rows, method=_OLD, **cell), measure)
+@rule(
+    claim="With outliers, the new methods have smaller standard errors, and so a smaller RMSE, than the MM methods",
+    where="Abstract; sections 6 and 7",
+    passes="In each cell with outliers, a new method's mean standard error is below that of its MM method.",
+    measure=f"{_NEW} / RBootLiuMM, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def smaller_errors(rows: pd.DataFrame) -> Finding:
+    return _smaller(rows, "mean_se", "se")
 
 
-def _below_mm(values: pd.DataFrame) -> pd.DataFrame:
-    """Compare each proposed method with the MM method that has its multiplier."""
-    return pd.DataFrame({new: values[new] < values[EXISTING["Liu" in new]] for new in PROPOSED})
+@rule(
+    claim="With outliers, the new methods have a smaller bootstrap bias than the MM methods",
+    where="Section 6",
+    passes="In each cell with outliers, the mean size of a new method's bootstrap bias is below its MM method's.",
+    measure=f"{_NEW} / RBootLiuMM, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def smaller_bias(rows: pd.DataFrame) -> Finding:
+    return _smaller(rows, "mean_absolute_bias", "bias")
 
 
-def _agree(rows: pd.DataFrame) -> Claim:
-    se, paper = _at(_wide(rows, "mean_se"), 0.0), _printed_cell("se", 60, 0.0)
-    ordered = rows.query("n == 60 and contamination == 0").sort_values("mean_se")
-    return Claim(
-        claim="Without outliers, the six methods give similar standard errors",
-        rule=f"At each n, the largest mean standard error is at most twice the smallest, as in the paper. {SHARES}",
-        verdict=judge(se.max(axis=1) <= 2 * se.min(axis=1)),
-        measure="largest / smallest of the six, n = 60",
-        printed=paper.max() / paper.min(),
-        **ratio(ordered.iloc[-1], "mean_se", ordered.iloc[0], "mean_se"),
+@rule(
+    claim="Outliers inflate the new methods' standard errors less than those of the MM methods",
+    where="Section 6; Figures 1 to 3",
+    passes="From 0 to 20% outliers, at each n, a new method's mean standard error rises by less than its MM method's.",
+    measure=f"the rise for {_NEW} / that for RBootLiuMM, n = 60",
+    evidence=_simulation,
+)
+def less_inflated(rows: pd.DataFrame) -> Finding:
+    def rises(table: pd.DataFrame, measure: str) -> dict[str, Any]:
+        none, most = (select(table, contamination=share).set_index(_CASE[:2]) for share in (0, 0.2))
+        error = (most[f"{measure}_mc_se"] ** 2 + none[f"{measure}_mc_se"] ** 2) ** 0.5
+        rise = pd.DataFrame({"rise": most[measure] - none[measure], "rise_mc_se": error}).reset_index()
+        return _over_mm(rise, "rise", _CASE[:2])
+
+    found, case = rises(rows, "mean_se"), (_NEW, 60)
+    return Finding(between(found, high=1), printed=rises(_printed("se"), "value")["ours"][case], **at(found, case))
+
+
+@rule(
+    claim="The new methods' standard errors fall as the sample grows",
+    where="Section 6",
+    passes="At each share of outliers, a new method's mean standard error is lower at n = 100 than at n = 20.",
+    measure=f"that ratio for {_NEW}, 10% outliers",
+    evidence=_simulation,
+)
+def fall_with_n(rows: pd.DataFrame) -> Finding:
+    def fall(table: pd.DataFrame, measure: str) -> dict[str, Any]:
+        first, last = (select(table, method=PROPOSED, n=n).set_index(["method", "contamination"]) for n in (20, 100))
+        return ratio(last, measure, first, measure)
+
+    found, case = fall(rows, "mean_se"), (_NEW, 0.1)
+    return Finding(between(found, high=1), printed=fall(_printed("se"), "value")["ours"][case], **at(found, case))
+
+
+@rule(
+    claim="At n = 60 and 100, Liu's multiplier gives the new methods smaller standard errors than Wu's",
+    where="Section 6",
+    passes="In each such cell with outliers, for LTS and for LMS, the mean standard error is lower with Liu's.",
+    measure=f"{_NEW} / RWBootWuLTS, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def liu_is_smallest(rows: pd.DataFrame) -> Finding:
+    def over_wu(table: pd.DataFrame, measure: str) -> dict[str, Any]:
+        table = select(table, method=PROPOSED, n=(60, 100), contamination=SHARES[1:])
+        is_liu = table["method"].str.contains("Liu")
+        wu = table[~is_liu].assign(method=table["method"].str.replace("Wu", "Liu"))
+        return ratio(table[is_liu].set_index(_CASE), measure, wu.set_index(_CASE), measure)
+
+    found = over_wu(rows, "mean_se")
+    return Finding(
+        between(found, high=1), printed=over_wu(_printed("se"), "value")["ours"][_SHOWN], **at(found, _SHOWN)
     )
 
 
-def _smaller(rows: pd.DataFrame, measure: str, statistic: str, words: str) -> Claim:
-    paper = _printed_cell(statistic, *_SHOWN) if statistic else None
-    return Claim(
-        claim=f"With outliers, the LTS and LMS methods have smaller {words} than the MM methods",
-        rule=f"In 12 cells, each of the four is below the MM method with the same multiplier. {SHARES}",
-        verdict=judge(_below_mm(_wide(rows.query("contamination > 0"), measure))),
-        measure=f"{_NEW} / {_OLD}, n = 60, 10% outliers",
-        printed=math.nan if paper is None else paper[_NEW] / paper[_OLD],
-        **_new_over_old(rows, measure, n=_SHOWN[0], contamination=_SHOWN[1]),
-    )
+@rule(
+    claim="The new methods' standard errors are asymptotically correct, with equal or unequal variances",
+    where="Section 1; step 7",
+    passes="At n = 600, a new method's mean standard error is within a factor of 1.25 of its true standard deviation.",
+    measure=f"that ratio for {_NEW}, equal variances",
+    evidence=_of_study("wild_limit"),
+    readings=tuple(METHOD_READINGS),
+)
+def asymptotically_correct(rows: pd.DataFrame) -> Finding:
+    rows = select(rows, method=PROPOSED).set_index(["method", "heteroscedasticity"])
+    found = ratio(rows, "mean_se", rows, "true_sd")
+    return Finding(between(found, 0.8, 1.25), **at(found, (_NEW, 0.0)))
 
 
-def _weighted_reading() -> list[Claim]:
-    rows = _averages("wild_readings").query("contamination > 0 and outlier_variance == 10")
-    weighted = rows[rows["reading"] == "residuals=weighted, weighting=bisquare"]
-    both = pd.concat([weighted, rows[rows["estimator"] == "mm"]])
-    paper = _printed_cell("se", 100, 0.1)
-    smaller = Claim(
-        claim="Read with step 7's weighted residuals, the LTS and LMS methods have smaller standard errors",
-        rule=f"With 10% outliers at n = 20 and 100, each is below the MM method with the same multiplier. {SHARES}",
-        verdict=judge(_below_mm(both.pivot(index="n", columns="method", values="mean_se"))),
-        measure=f"{_NEW} / {_OLD}, n = 100, 10% outliers",
-        printed=paper[_NEW] / paper[_OLD],
-        **_new_over_old(both, "mean_se", n=100),
-    )
-    true = Claim(
-        claim="Those standard errors can be trusted",
-        rule=f"In the same cases, the estimate ± 1.96 standard errors covers from 92% to 98%. {SHARES}",
-        verdict=judge(weighted["coverage"].between(0.92, 0.98)),
-        measure=f"coverage of {_NEW}, n = 100, 10% outliers",
-        **_value(_row(weighted, method=_NEW, n=100), "coverage"),
-    )
-    return [smaller, true]
+@rule(
+    claim="On the body fat data, the new methods have smaller standard errors than the MM methods",
+    where="Section 4; Table 1",
+    passes="A new method's mean standard error is below that of its MM method.",
+    measure=f"{_NEW} / RBootLiuMM",
+    evidence=_of_study("wild_example"),
+    readings=tuple(METHOD_READINGS),
+)
+def smaller_on_body_fat(rows: pd.DataFrame) -> Finding:
+    found, printed = _over_mm(rows, "mean_se", ["method"]), _over_mm(_printed("se", "bodyfat_se"), "value", ["method"])
+    return Finding(between(found, high=1), printed=printed["ours"][_NEW], **at(found, _NEW))
 
 
-def _resist(rows: pd.DataFrame) -> Claim:
-    def growth(se: pd.DataFrame) -> pd.DataFrame:
-        return _at(se, 0.2) / _at(se, 0.0)
-
-    most, none = (_row(rows, method=_NEW, n=60, contamination=share) for share in (0.2, 0.0))
-    return Claim(
-        claim="Outliers inflate the standard errors of the LTS and LMS methods less than those of the MM methods",
-        rule=f"From 0 to 20% outliers, at n = {', '.join(map(str, SAMPLE_SIZES))}, each grows by a smaller factor than "
-        f"the MM method with the same multiplier. {SHARES}",
-        verdict=judge(_below_mm(growth(_wide(rows, "mean_se")))),
-        measure=f"that factor for {_NEW}, n = 60",
-        printed=growth(_printed("se"))[_NEW][60],
-        **ratio(most, "mean_se", none, "mean_se"),
-    )
+@rule(
+    claim="LTS finds about 10% outliers in the body fat data",
+    where="Section 4",
+    passes="From 5% to 15% of the rows lie beyond 2.5 scales of reweighted LTS, on average over its random starts.",
+    measure="that share",
+    evidence=_diagnosis,
+    readings=ANY_READING,
+)
+def finds_outliers(rows: pd.DataFrame) -> Finding:
+    found = value(pick(rows), "mean_outlier_share")
+    return Finding(between(found, 0.05, 0.15), printed=0.1, **found)
 
 
-def _cover(rows: pd.DataFrame) -> Claim:
-    return Claim(
-        claim="The standard errors of the LTS and LMS methods can be trusted",
-        rule=f"In 15 cells, the estimate ± 1.96 standard errors covers from 92% to 98%. {SHARES}",
-        verdict=judge(rows[rows["method"].isin(PROPOSED)]["coverage"].between(0.92, 0.98)),
-        measure=f"coverage of {_NEW}, n = 60, 10% outliers",
-        **_value(_row(rows, method=_NEW, n=_SHOWN[0], contamination=_SHOWN[1]), "coverage"),
-    )
+@rule(
+    claim="The spread of body fat about its fit grows with the abdomen",
+    where="Section 4",
+    passes="The modified Goldfeld-Quandt test rejects at 5% when the residuals are shuffled. It fails only if the test "
+    "rejects the other way.",
+    measure="the test's statistic",
+    evidence=_diagnosis,
+    readings=tuple(_GOLDFELD_QUANDT),
+)
+def spread_grows(rows: pd.DataFrame) -> Finding:
+    pvalue = pick(rows)["mean_mgq_pvalue"]
+    case = True if pvalue <= 0.05 else False if pvalue >= 0.95 else pd.NA
+    return Finding([case], printed=10.4591, **value(pick(rows), "mean_mgq"))
 
 
-def _asymptotically_correct() -> Claim:
-    rows = _averages("wild_large").query("n == n.max()")
-    rows, shown = rows[rows["method"].isin(PROPOSED)], _row(rows, method=_NEW, heteroscedasticity=0)
-    return Claim(
-        claim="The LTS and LMS methods are asymptotically correct, with equal or unequal variances",
-        rule="At n = 600 without outliers, the mean standard error is within a factor of 1.25 of the true standard "
-        f"deviation. {SHARES}",
-        verdict=judge((rows["mean_se"] / rows["true_sd"]).between(0.8, 1.25)),
-        measure=f"mean standard error / true standard deviation of {_NEW}, n = 600, equal variances",
-        **ratio(shown, "mean_se", shown, "true_sd"),
-    )
+def _covers(rows: pd.DataFrame, methods: tuple[str, ...], shown: str) -> Finding:
+    found = value(select(rows, method=methods).set_index(_CASE), "coverage")
+    return Finding(between(found, 0.92, 0.98), **at(found, (shown, *_SHOWN[1:])))
 
 
-def _printed_sizes() -> Claim:
-    rows, paper = _averages("wild_rows"), _printed_cell("se", *_SHOWN)
-    se = _wide(rows, "mean_se", ["x_seed"])[paper.index]
-    return Claim(
-        claim="The design gives standard errors of the printed size (Table 9)",
-        rule="At n = 60 with 10% outliers, a method's printed standard error lies within the range of our means over "
-        f"20 draws of the regressors. {SHARES}",
-        verdict=judge((se.min() <= paper) & (paper <= se.max())),
-        measure=f"standard error of {_OLD}; ours is the smallest of the 20",
-        printed=paper[_OLD],
-        **_value(_row(rows, method=_OLD, x_seed=se[_OLD].idxmin()), "mean_se"),
-    )
+@rule(
+    claim="Does the estimate ± 1.96 of the new methods' standard errors cover 95% of the time?",
+    passes="In each cell, it covers from 92% to 98%.",
+    measure=f"coverage of {_NEW}, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def new_methods_cover(rows: pd.DataFrame) -> Finding:
+    return _covers(rows, PROPOSED, _NEW)
 
 
-def _body_fat(rows: pd.DataFrame) -> Claim:
-    rows = rows.query("design == 'all columns' and interval == 'wald' and reading == 'default'")
-    paper = printed_numbers("bodyfat_se").query("coefficient == 'average'").set_index("procedure")["value"]
-    return Claim(
-        claim="On the body fat data, the LTS and LMS methods have smaller standard errors (Table 1)",
-        rule=f"Each of the four is below the MM method with the same multiplier. {SHARES}",
-        verdict=judge(_below_mm(_wide(rows, "mean_se"))),
-        measure=f"{_NEW} / {_OLD}",
-        printed=paper[_NEW] / paper[_OLD],
-        **_new_over_old(rows, "mean_se"),
-    )
+@rule(
+    claim="Does it with the MM methods' standard errors?",
+    passes="The same.",
+    measure="coverage of RBootLiuMM, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def mm_methods_cover(rows: pd.DataFrame) -> Finding:
+    return _covers(rows, EXISTING, "RBootLiuMM")
 
 
-def _diagnosis(rows: pd.DataFrame) -> list[Claim]:
-    row = _row(rows, design="all columns", procedure="diagnosis")
-    outliers = Claim(
-        claim="LTS finds about 10% outliers in the body fat data",
-        rule="Holds if its reweighting step drops from 5% to 15% of the rows, with all 14 regressors.",
-        verdict=judge([0.05 <= row["mean_outlier_share"] <= 0.15]),
-        measure="share of rows flagged",
-        printed=0.1,
-        ours=row["mean_outlier_share"],
-    )
-    spread = Claim(
-        claim="The spread of body fat about its fit grows with abdomen",
-        rule="Holds if the modified Goldfeld-Quandt test rejects at 5% by shuffling, with all 14 regressors.",
-        verdict=judge([row["mean_mgq_pvalue"] <= 0.05]),
-        measure="the test's statistic",
-        printed=10.4591,
-        ours=row["mean_mgq"],
-    )
-    return [outliers, spread]
+@rule(
+    claim="With outliers, are LTS and LMS truly more accurate than MM on this design?",
+    passes="In each cell with outliers, the RMSE about the true coefficients is below MM's.",
+    measure="LTS / MM, n = 60, 10% outliers",
+    evidence=_simulation,
+)
+def truly_more_accurate(rows: pd.DataFrame) -> Finding:
+    found = _over_mm(select(rows, contamination=SHARES[1:]), "rmse")
+    return Finding(between(found, high=1)[[_NEW, "RWBootLiuLMS"]], **at(found, _SHOWN))
+
+
+PAPER = Paper(
+    title="The wild bootstrap with LTS and LMS (2015)",
+    citation="*Performance of Robust Wild Bootstrap Estimation of Linear Model in the Presence of Outliers and "
+    "Heteroscedasticity Errors* (Penerbit Akademia Baru, 2015). Our copy names no authors.",
+    summary="SUMMARY",
+    terms="Least trimmed squares (LTS), least median of squares (LMS) and MM are estimators that resist outliers. A "
+    "wild bootstrap multiplies each residual by a random number, Wu's or Liu's. The four new methods, such as "
+    "RWBootLiuLTS, fit and refit by LTS or LMS. The two MM methods, such as RBootLiuMM, fit by MM and refit by least "
+    "squares. RMSE is the root mean squared error.",
+    lesson=5,
+    readings=tables.READINGS,
+    numbers=tables.numbers,
+    rules=[
+        smaller_errors,
+        smaller_bias,
+        less_inflated,
+        fall_with_n,
+        smaller_on_body_fat,
+        finds_outliers,
+        close_without_outliers,
+        liu_is_smallest,
+        asymptotically_correct,
+        spread_grows,
+    ],
+    questions=[truly_more_accurate, new_methods_cover, mm_methods_cover],
+)
+claims = PAPER.claims

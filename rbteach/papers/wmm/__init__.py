@@ -4,11 +4,12 @@ from rbteach.papers.wmm.design import FORMULAS, CurveDesign, michaelis_menten, r
 from rbteach.papers.wmm.methods import INTERVALS, SETTINGS, bootstrap, fit
 from rbteach.papers.wmm.study import procedure, studies
 from rbteach.papers.wmm.tables import stored, table
-from rbteach.papers.wmm.verdicts import claims
+from rbteach.papers.wmm.verdicts import PAPER, claims
 
 __all__ = [
     "FORMULAS",
     "INTERVALS",
+    "PAPER",
     "SETTINGS",
     "CurveDesign",
     "bootstrap",

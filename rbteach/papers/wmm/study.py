@@ -7,7 +7,7 @@ from typing import Any, cast
 from rbteach.checks import one_of
 from rbteach.estimators.fit import Fit
 from rbteach.estimators.nonlinear.fitting import fit_curve
-from rbteach.papers.sharing import shared_fit
+from rbteach.papers.sharing import on_the_first, shared_fit
 from rbteach.papers.wmm.design import CURVES, FORMULAS, CurveDesign
 from rbteach.papers.wmm.methods import INTERVALS, READINGS, SETTINGS, bootstrap
 from rbteach.resampling.bootstrap import bootstrap as recommended
@@ -70,7 +70,8 @@ def _designs(*shares: float) -> list[CurveDesign]:
 
 
 def studies(size: str) -> list[Study]:
-    """Return the studies of intervals, of heavier contamination, of Yohai's single M-step, and of our own defaults.
+    """Return the studies of intervals, of heavier contamination, of Yohai's single M-step, of our own defaults,
+    and of each interval's paired difference from BCa.
 
     In the first two, 100 data sets are the paper's size, and all 1,000 give the verdicts.
     """
@@ -79,6 +80,8 @@ def studies(size: str) -> list[Study]:
     rivals = [("MM", "raw"), ("NLLS", "raw"), *(("GNLLS", reading) for reading in READINGS)]
     compared = [*(procedure("WMM", reading) for reading in READINGS), *(procedure(*rival, ["BCa"]) for rival in rivals)]
     once = [procedure(name, "standardised", ["PB", "SB"]) for name in ("WMM", "WMM once")]
+    five = [procedure("WMM", "standardised"), on_the_first(200, procedure("WMM", "raw"))]
+    with_bca = [(f"{item.name}/{name}", f"{item.name}/BCa") for item in five for name in INTERVALS if name != "BCa"]
     return [
         study(_designs(0.0, 0.1), compared, name="wmm"),
         study(_designs(0.2, 0.3, 0.4), [procedure("WMM", reading, ["PB"]) for reading in READINGS], name="wmm_heavy"),
@@ -96,5 +99,13 @@ def studies(size: str) -> list[Study]:
             name="wmm_defaults",
             n_datasets=max(n_datasets // 2, 2),
             keep=2,
+        ),
+        study(
+            _designs(0.0, 0.1),
+            five,
+            name="wmm_differences",
+            keep=2,
+            comparisons=with_bca,
+            note="The same data sets as wmm, and the first 200 of them for raw residuals.",
         ),
     ]

@@ -1,61 +1,100 @@
-"""The paper's six tables, with our results beside the printed numbers."""
+"""The paper's six tables, with our results under each reading beside the printed numbers."""
 
 import pandas as pd
+from scipy.special import ndtri
 
 from rbteach.checks import whole_number
+from rbteach.papers import compare
+from rbteach.papers.rows import Load, select
 from rbteach.studies import load_results
 from rbteach.tables import datasets
 
-_CASE = ["model", "contamination", "coefficient"]
-# The paper's lower tail is the share of data sets in which the truth lies below the interval.
-_STATISTICS = {
-    "coverage_pct": "coverage",
-    "lower_pct": "miss_above",
-    "upper_pct": "miss_below",
-    "average_width": "mean_width",
+READINGS = {
+    "standardised residuals": "The residuals of equations 2 and 3, which are divided by x, are resampled. Standard "
+    "errors and widths are medians over the data sets, and the true standard deviation comes from the central 95%",
+    "standardised, by means": "The same, with means and the plain standard deviation, which a few blow-ups can rule",
+    "raw residuals": "The undivided residuals of the bootstrap's step 2 are resampled: the default of wmm.bootstrap",
+    "raw, by means": "The same, with means",
 }
 
+_STUDIES = ("wmm", "wmm_heavy")
+# The paper's lower tail is the share of data sets in which the truth lies below the interval.
+_SHARES = {"coverage_pct": "coverage", "lower_pct": "miss_above", "upper_pct": "miss_below"}
+_FILES = {"standard_errors": "se_type", "interval_types": "interval", "bca_by_estimator": "estimator"}
 
-def printed(name: str, *keys: str) -> pd.Series:
-    """Return the numbers of one file by model, contamination, coefficient and `keys`; NaN where illegible."""
+
+def printed(name: str) -> pd.DataFrame:
+    """Return the numbers of one file, with a study's names for its columns."""
     rows = datasets.printed(f"wmm_{name}")
-    return rows.assign(contamination=rows["outlier_pct"] / 100).set_index([*_CASE, *keys])["value"]
+    rows = rows.rename(columns={_FILES[name]: "statistic" if name == "standard_errors" else "method"})
+    return rows.assign(contamination=rows["outlier_pct"] / 100)
 
 
 def stored(*, paper_size: bool = False) -> pd.DataFrame:
     """Return the stored measures for 0 to 40% outliers, from 1,000 data sets or from the first 100."""
-    results = [load_results(name) for name in ("wmm", "wmm_heavy")]
+    results = [load_results(name) for name in _STUDIES]
     return pd.concat([(part.first(100) if paper_size else part).table for part in results], ignore_index=True)
 
 
-def counterpart(estimator: str, procedure: str) -> str:
-    """Return the procedure that treats another estimator as `procedure` treats WMM. Without weights there is one."""
-    return procedure.replace("WMM", estimator) if estimator in ("WMM", "GNLLS") else estimator
+def _typical(measured: pd.DataFrame, procedure: str, by_means: bool) -> pd.DataFrame:
+    """Return a procedure's rows and the other estimators' under its reading, with typical `se`, `sd` and `width`."""
+    rows = select(measured, procedure=[procedure, procedure.replace("WMM", "GNLLS"), "MM", "NLLS"])
+    average = "mean" if by_means else "median"
+    sources = {"se": (f"{average}_se", 1), "width": (f"{average}_width", 1)}
+    sources["sd"] = ("true_sd", 1) if by_means else ("exact_width", 2 * ndtri(0.975))
+    columns = {
+        name + suffix: rows[source + suffix] / unit
+        for name, (source, unit) in sources.items()
+        for suffix in ("", "_mc_se")
+    }
+    return rows.assign(**columns)
+
+
+def procedure_of(reading: str) -> str:
+    """Return the name of WMM's procedure under a reading."""
+    return "WMM" if reading.startswith("raw") else "WMM standardised"
+
+
+def simulation(load: Load, reading: str) -> pd.DataFrame:
+    """Return the rows of the paper's simulation under a reading."""
+    measured = pd.concat([load(name).table for name in _STUDIES], ignore_index=True)
+    return _typical(measured, procedure_of(reading), reading.endswith("means"))
+
+
+def _beside(rows: pd.DataFrame) -> pd.DataFrame:
+    wmm = select(rows, estimator="WMM")
+    errors = [
+        compare.measured(select(wmm, interval="PB"), {"monte_carlo": "sd", "bootstrap": "se"}),
+        compare.measured(select(wmm, interval="asymptotic"), {"asymptotic": "se"}),
+    ]
+    percent = {name + end: 100 * rows[share + end] for name, share in _SHARES.items() for end in ("", "_mc_se")}
+    rows, statistics = rows.assign(**percent), {**{name: name for name in _SHARES}, "average_width": "width"}
+    intervals = select(rows, estimator="WMM").assign(method=rows["interval"])
+    estimators = select(rows, interval="BCa").assign(method=rows["estimator"])
+    ours = [pd.concat(errors), compare.measured(intervals, statistics), compare.measured(estimators, statistics)]
+    parts = [compare.beside(printed(name), part, 100) for name, part in zip(_FILES, ours, strict=True)]
+    return pd.concat(parts, ignore_index=True)
+
+
+def numbers(load: Load, reading: str) -> pd.DataFrame:
+    """Return Tables 1 to 6."""
+    return _beside(simulation(load, reading))
+
+
+def beside(number: int, measured: pd.DataFrame, procedure: str) -> pd.DataFrame:
+    """Return `table` in the long form of `compare`."""
+    found = _beside(_typical(measured, procedure, by_means=True))
+    return select(found, table=str(whole_number("number", number, 1, 6)))
 
 
 def table(number: int, measured: pd.DataFrame | None = None, procedure: str = "WMM") -> pd.DataFrame:
     """Return one of Tables 1 to 6 with the columns printed, ours and mc_se. Coverage and misses are percentages.
 
-    Ours come from a study's table, by default `stored(paper_size=True)`. `procedure` is the reading.
+    Ours are means from a study's table, by default `stored(paper_size=True)`. `procedure` is the reading: "WMM", with
+    raw residuals, or "WMM standardised". `papers.replicate("wmm")` has the nearest one.
     """
-    group, second = divmod(whole_number("number", number, 1, 6) - 1, 2)
-    model = "michaelis_menten" if second else "ricker"
-    measured = stored(paper_size=True) if measured is None else measured
-    ours = measured[measured["model"] == model].set_index(["contamination", "coefficient", "procedure", "interval"])
-
-    def find(share: float, coefficient: str, kind: str, statistic: str = "") -> tuple[float, float]:
-        """Return our value and its Monte Carlo error, for a kind of standard error, of interval or of estimator."""
-        if group == 0:
-            source = procedure, "asymptotic" if kind == "asymptotic" else "PB"
-            measure = "true_sd" if kind == "monte_carlo" else "mean_se"
-        else:
-            source = (procedure, kind) if group == 1 else (counterpart(kind, procedure), "BCa")
-            measure = _STATISTICS[statistic]
-        row = ours.reindex([(share, coefficient, *source)]).iloc[0]
-        factor = 100 if statistic.endswith("_pct") else 1
-        return factor * row[measure], factor * row[f"{measure}_mc_se"]
-
-    files = [("standard_errors", "se_type"), ("interval_types", "interval", "statistic")]
-    values = printed(*[*files, ("bca_by_estimator", "estimator", "statistic")][group]).loc[model]
-    found = pd.DataFrame([find(*key) for key in values.index], index=values.index, columns=["ours", "mc_se"])
-    return pd.concat([values.rename("printed"), found], axis=1)
+    found = beside(number, stored(paper_size=True) if measured is None else measured, procedure)
+    kind = list(_FILES.values())[(number - 1) // 2]
+    found = found.rename(columns={"statistic" if number <= 2 else "method": kind})
+    keys = ["contamination", "coefficient", kind, *["statistic"] * (number > 2)]
+    return found.set_index(keys)[["printed", "ours", "mc_se"]]
