@@ -53,7 +53,8 @@ def _ours(row: Any, ranges: bool) -> str:
     decimals = len(row.text.partition(".")[2]) if isinstance(row.text, str) else 3
     decimals = min(decimals, max(2 - int(np.log10(max(abs(row.ours), 0.01)) // 1), 0))
     if ranges:
-        return f"{row.ours:z.{decimals}f} ({row.low:z.2f} to {row.high:z.2f}){star}"
+        low, high = (markdown.number(round(end, decimals), 2) for end in (row.low, row.high))
+        return f"{row.ours:z.{decimals}f} ({low} to {high}){star}"
     error = f" ±{row.mc_se:.{decimals}f}" if row.mc_se >= 0.5 * 10.0**-decimals else ""
     return f"{row.ours:z.{decimals}f}{error}{star}"
 
@@ -78,7 +79,7 @@ def beside(numbers: pd.DataFrame, table: object, *, ranges: bool = False, **wher
     cells = pd.concat(sides).pivot_table("cell", down, [across, "side"], aggfunc="first", fill_value="", sort=False)
     order = pd.MultiIndex.from_product([labels[across].unique(), cells.columns.unique("side")])
     cells = cells.reindex(columns=order, fill_value="")
-    cells.index.names = [None] * len(down)
+    cells.index.names, cells.columns.names = [None] * len(down), [None, None]
     fixed = [
         labels[key].iloc[0] + " contamination" * (key == "contamination") for key in keys if key not in (*down, across)
     ]

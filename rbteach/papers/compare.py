@@ -23,7 +23,8 @@ HOW_COMPARED = (
 TIE = 0.02
 HOW_READ = (
     "A paper's printed numbers tell us how its authors read their own text. So its claims are judged under the reading "
-    f"with the smallest mean gap or, of several within {TIE} of that, the plainest. No constant is fitted to a table."
+    f"with the smallest mean gap. Where several come within {TIE} of that, its notebook says why we chose among them. "
+    "No constant is fitted to a table."
 )
 _CLOSE = 0.1
 

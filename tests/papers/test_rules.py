@@ -110,7 +110,10 @@ WORLDS = [
         ],
     ),
     (wmm.errors_agree, everywhere("se", 1.1, 3.0, sd=1.0)),
-    (wmm.bootstrap_breaks, everywhere("se", 3.0, 1.1, sd=1.0)),
+    (
+        wmm.bootstrap_breaks,
+        [lambda rows, rate=rate: rows.assign(sd=1.0, se=2 + rate * rows.contamination) for rate in (2, -2)],
+    ),
     (wmm.bca_is_adequate, everywhere("coverage", 0.95, 0.8)),
     (wmm.wmm_wins_with_outliers, [rival_wider_by(2), rival_wider_by(0.5)]),
     (wmm.wmm_matches_gnlls, [rival_wider_by(1), rival_wider_by(0.5)]),

@@ -54,7 +54,7 @@ def procedures() -> list[Procedure]:
             _entry("wild", wild.procedure(method, **wild.reading_of(method)), {"wald": ""}, method)
             for method in wild.METHODS
         ),
-        *(_entry("wfbp", wfbp.procedure(method), {"studentized": ""}) for method in wfbp.METHODS),
+        *(_entry("wfbp", wfbp.procedure(method, readings=True), {"own estimate": ""}) for method in wfbp.METHODS),
     ]
 
 

@@ -29,21 +29,25 @@ class _Reading(NamedTuple):
     interval: str = "studentized"
 
 
+_OWN = "own estimate"
 _READINGS = {
-    "SD 2": _Reading(
-        "N(0, 2) has an SD of 2, as R's rnorm takes it. y is computed after x is contaminated, which makes good "
-        "leverage points. MM's estimate is tested, the bootstrap t is centred on the M or WM estimate, and the "
-        "interval uses both its tails"
-    ),
-    "own estimate": _Reading("As the first, but the M or WM estimate itself is tested", interval="own estimate"),
-    "one quantile": _Reading("As the first, with equation 17's one quantile at both ends", interval="one quantile"),
-    "true centre": _Reading("As the first, with equation 16 centred on the true coefficients", interval="true centre"),
-    "same rows": _Reading("As the first, with x4 and the errors contaminated in the same rows", "wfbp_same_rows"),
-    "bad leverage": _Reading("As the first, but y is computed before x is contaminated", leverage="bad_leverage"),
     "bad leverage, own estimate": _Reading(
-        "That, with the M or WM estimate tested", leverage="bad_leverage", interval="own estimate"
+        "N(0, 2) has an SD of 2, as R's rnorm takes it. y is computed before x is contaminated, which makes a bad "
+        "leverage point in x1. The M or WM estimate itself is tested, and centres the bootstrap t. The interval uses "
+        "both its tails",
+        leverage="bad_leverage",
+        interval=_OWN,
     ),
-    "variance 2": _Reading("As the first, with 2 the errors' variance. This is the default of WfbpDesign", "wfbp"),
+    "variance 2, own estimate": _Reading("As the first, with 2 the errors' variance", "wfbp", "bad_leverage", _OWN),
+    "bad leverage, MM's estimate": _Reading(
+        "As the first, but MM's estimate is tested, as in equations 15 and 17", leverage="bad_leverage"
+    ),
+    "good leverage, own estimate": _Reading("As the first, but y is computed after x is contaminated", interval=_OWN),
+    "as written": _Reading("Good leverage points and MM's estimate, with an SD of 2"),
+    "one quantile": _Reading("As written, with equation 17's one quantile at both ends", interval="one quantile"),
+    "true centre": _Reading("As written, with equation 16 centred on the true coefficients", interval="true centre"),
+    "same rows": _Reading("As written, with x4 and the errors contaminated in the same rows", "wfbp_same_rows"),
+    "variance 2": _Reading("As written, with a variance of 2. These are the functions' defaults", "wfbp"),
 }
 READINGS = {name: reading.meaning for name, reading in _READINGS.items()}
 

@@ -11,7 +11,7 @@ from rbteach.papers.wfbp import tables
 
 _SHOWN = (65, "x2")
 _SLOPES = [f"x{j}" for j in range(1, 7)]
-_KINDS = {"SD 2": "good_leverage", "bad leverage": "bad_leverage"}
+_KINDS = {"bad leverage": "bad_leverage", "good leverage": "good_leverage"}
 _WM_READINGS = {"the regressors shrunk": "wm", "the intercept's column shrunk too": "wm whole_row=True"}
 
 
@@ -93,13 +93,13 @@ def wm_resists(rows: pd.DataFrame) -> Finding:
 @rule(
     claim="WFBP.WM gives an accurate test",
     where="Section 1",
-    passes="At each n, it rejects a slope that is zero from 2.5% to 10% of the time.",
+    passes="At each n, it rejects a slope that is zero from 2.5% to 7.5% of the time.",
     measure="how often it rejects x4, which has leverage points, n = 65",
     evidence=tables.simulation,
 )
 def keeps_its_level(rows: pd.DataFrame) -> Finding:
     found = value(_cases(select(rows, truth=0), "WFBP.WM"), "size")
-    return Finding(between(found, 0.025, 0.1), **at(found, (_SHOWN[0], "x4")))
+    return Finding(between(found, 0.025, 0.075), **at(found, (_SHOWN[0], "x4")))
 
 
 @rule(
@@ -127,9 +127,11 @@ def interval_covers(rows: pd.DataFrame) -> Finding:
 
 @rule(
     claim="Do its p-values decide more reliably than its intervals? The paper asks, and our copy lacks its answer",
-    passes="At each n, the p-value makes the right decision on a slope more often than the interval does.",
+    passes="With MM's estimate, as written, the p-value makes the right decision on a slope more often than the "
+    "interval. With the method's own estimate the two nearly always agree.",
     measure="how much more often, for x2, n = 65",
     evidence=tables.simulation,
+    readings=("as written",),
 )
 def pvalues_are_steadier(rows: pd.DataFrame) -> Finding:
     rows = _cases(rows, "WFBP.WM")

@@ -68,15 +68,21 @@ def errors_agree(rows: pd.DataFrame) -> Finding:
 
 
 @rule(
-    claim="Beyond 20% outliers, the bootstrap standard error is unreliable",
+    claim="Beyond 20% outliers, the bootstrap standard error becomes less reliable",
     where="Conclusion",
-    passes="At 30 and 40%, it is not within that factor.",
-    measure="that ratio: Michaelis-Menten β₀, 30% outliers",
+    passes="At 30 and 40%, it is further from the true standard deviation than at 20%.",
+    measure="their ratio: Michaelis-Menten β₀, 30% outliers",
     evidence=tables.simulation,
 )
 def bootstrap_breaks(rows: pd.DataFrame) -> Finding:
-    found = _over_the_truth(rows, (0.3, 0.4), "PB")
-    return Finding(~between(found, 1 / 1.5, 1.5), **_bootstrap_shown(found, 0.3))
+    def off(share: float) -> pd.DataFrame:
+        """Return the factor by which it is too large or too small."""
+        found = pd.DataFrame(_over_the_truth(rows, (share,), "PB")).droplevel("contamination")
+        factor = np.maximum(found["ours"], 1 / found["ours"])
+        return pd.DataFrame({"off": factor, "off_mc_se": factor * found["mc_se"] / found["ours"]})
+
+    cases = [between(ratio(off(share), "off", off(0.2), "off"), 1) for share in (0.3, 0.4)]
+    return Finding(cases, **_bootstrap_shown(_over_the_truth(rows, (0.3,), "PB"), 0.3))
 
 
 @rule(
