@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from rbteach.checks import one_of
 from rbteach.display.notebook import Table, say
@@ -153,10 +153,13 @@ def redrawn(
             heading = ", ".join(_label(key, value) for key, value in zip(panel, values, strict=True))
             ax.set_title(f"{side.capitalize()}\n{heading}", fontsize=9)
             ax.set(yscale="log", xlabel={"contamination": "Contamination", "n": "Rows"}[x] if row else "")
-            ax.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+            ax.yaxis.set(major_formatter="{x:g}", minor_locator=NullLocator())
             if x == "contamination":
                 ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes[row * len(groups)].set_ylabel(ylabel)
+    for ax in axes:
+        if ax.get_ylim()[1] < 100 * ax.get_ylim()[0]:
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes[0].figure.legend(
         *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4 if len(styles) == 4 else 3
     )

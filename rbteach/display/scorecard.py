@@ -53,7 +53,7 @@ SAFEST = Exercise(
     hint="Group `grid` by method, take the smallest coverage, and leave out recommended, hc3 and frb.",
     mistakes={
         "That one is ours. Which of the papers' methods does best?": "recommended",
-        "It covers very often with outliers, but look at its clean and exponential columns.": "RBootWuMM",
+        "It does well on average, but look at its columns of bad leverage points.": "Biweight, pairs bootstrap",
         "It comes second. Bad leverage points bias it.": "Padua",
     },
     praise="But look at its widths with outliers. It covers because its standard errors are very large.",

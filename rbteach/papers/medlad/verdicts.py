@@ -227,7 +227,9 @@ PAPER = Paper(
     title="Medians and LAD (Tarepe, Racho and Caga-Anan 2015)",
     citation="Tarepe, Racho and Caga-Anan (2015). Bootstrap Estimates of the Variances and Biases of Selected Robust "
     "Estimates of the Parameters of a Linear Model. *Liceo Journal of Higher Education Research*.",
-    summary="SUMMARY",
+    summary="We reproduce its estimates, and its ranking of least squares, least absolute deviations (LAD) and two "
+    "median estimators. Its simulated errors seem to have had no outliers. One outlier carries away its generalised "
+    "median estimator (GME), whose reported variance is a tiny part of the true one.",
     terms="LAD is least absolute deviations. Padua's estimator is the median of the exact fits to small sets of rows, "
     "and the generalised median estimator (GME) the median of the least-squares fits that each leave out one row. "
     "λ is the contamination, MSE the mean squared error about the true coefficients, and RMSE its root.",

@@ -131,7 +131,9 @@ PAPER = Paper(
     title="Bootstrap standard errors for M-regression",
     citation="A comparison of weighted least-squares and bootstrap standard errors, on the wood-stove data of Hamilton "
     "(1992). Our copy has no title, authors or date.",
-    summary="SUMMARY",
+    summary="Treating a robust fit's weights as fixed does give wrong standard errors, and in large samples the "
+    "bootstrap mends them. We cannot reproduce its tiny bootstrap standard errors: ours are larger than the "
+    "fixed-weight ones, not smaller.",
     terms="M-regression gives less weight to large residuals, by Huber's function or the biweight, and the scale by "
     "which they are judged is usually a median absolute deviation (MAD). The residual bootstrap resamples residuals, "
     "and the pairs bootstrap whole rows. RMSE is the root mean squared error.",

@@ -144,7 +144,9 @@ def pvalues_are_steadier(rows: pd.DataFrame) -> Finding:
 PAPER = Paper(
     title="Testing with a weighted bootstrap (Hassan and Ali)",
     citation="Hassan and Ali. *Robust Bootstrap Regression Testing in the Presence of Outliers* (received in 2021).",
-    summary="SUMMARY",
+    summary="Its test finds real effects, and its leverage weights do rescue a slope that a bad leverage point would "
+    "ruin. The test also rejects a true zero about twice as often as it should, and we cannot reproduce the printed "
+    "collapse of the unweighted version.",
     terms="WFBP is the weighted fixed-x bootstrap with probability, which draws large residuals less often. WFBP.M "
     "applies it to an M-estimate. WFBP.WM applies it to the weighted M-estimate (WM), which first shrinks leverage "
     "points, the rows with unusual regressors.",

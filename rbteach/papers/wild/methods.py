@@ -156,7 +156,7 @@ def bootstrap_fit(
         rng=rng,
         n_jobs=n_jobs,
         progress=progress,
-        notes=(_OF_LEAST_SQUARES if estimator == "mm" else _TOO_SMALL,),
+        notes=(_OF_LEAST_SQUARES if estimator == "mm" and scale != "mm" else _TOO_SMALL,),
     )
 
 

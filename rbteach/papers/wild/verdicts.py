@@ -16,6 +16,8 @@ _CASE = ["method", "n", "contamination"]
 _NEW = "RWBootLiuLTS"
 _SHOWN = (_NEW, 60, 0.1)
 _MM_WITH_THE_SAME_MULTIPLIER = {new: old for new in PROPOSED for old in EXISTING if METHODS[new][1] == METHODS[old][1]}
+# With the other readings' few resamples, a bootstrap's bias is mostly Monte Carlo error.
+_FULL_SIZE = {"steps 6 and 7": "wild_nearest", "equation 10, root mean square": "wild"}
 _GOLDFELD_QUANDT = {
     "a fit to each group": "groups",
     "a fit to each group, without outliers": "clean_groups",
@@ -25,6 +27,10 @@ _GOLDFELD_QUANDT = {
 
 def _simulation(load: Load, reading: str) -> pd.DataFrame:
     return tables.averages(tables.simulation(load, reading))
+
+
+def _at_full_size(load: Load, reading: str) -> pd.DataFrame:
+    return tables.averages(tables.under(load(_FULL_SIZE[reading]), reading))
 
 
 def _of_study(name: str) -> Callable[[Load, str], pd.DataFrame]:
@@ -83,7 +89,8 @@ def smaller_errors(rows: pd.DataFrame) -> Finding:
     where="Section 6",
     passes="In each cell with outliers, the mean size of a new method's bootstrap bias is below its MM method's.",
     measure=f"{_NEW} / RBootLiuMM, n = 60, 10% outliers",
-    evidence=_simulation,
+    evidence=_at_full_size,
+    readings=tuple(_FULL_SIZE),
 )
 def smaller_bias(rows: pd.DataFrame) -> Finding:
     return _smaller(rows, "mean_absolute_bias", "bias")
@@ -92,19 +99,19 @@ def smaller_bias(rows: pd.DataFrame) -> Finding:
 @rule(
     claim="Outliers inflate the new methods' standard errors less than those of the MM methods",
     where="Section 6; Figures 1 to 3",
-    passes="From 0 to 20% outliers, at each n, a new method's mean standard error rises by less than its MM method's.",
-    measure=f"the rise for {_NEW} / that for RBootLiuMM, n = 60",
+    passes="From 0 to 20% outliers, at each n, a new method's mean standard error grows by a smaller factor than its "
+    "MM method's.",
+    measure=f"the factor for {_NEW} / that for RBootLiuMM, n = 60",
     evidence=_simulation,
 )
 def less_inflated(rows: pd.DataFrame) -> Finding:
-    def rises(table: pd.DataFrame, measure: str) -> dict[str, Any]:
+    def growth(table: pd.DataFrame, measure: str) -> dict[str, Any]:
         none, most = (select(table, contamination=share).set_index(_CASE[:2]) for share in (0, 0.2))
-        error = (most[f"{measure}_mc_se"] ** 2 + none[f"{measure}_mc_se"] ** 2) ** 0.5
-        rise = pd.DataFrame({"rise": most[measure] - none[measure], "rise_mc_se": error}).reset_index()
-        return _over_mm(rise, "rise", _CASE[:2])
+        factors = pd.DataFrame(ratio(most, measure, none, measure)).set_axis(["factor", "factor_mc_se"], axis=1)
+        return _over_mm(factors.reset_index(), "factor", _CASE[:2])
 
-    found, case = rises(rows, "mean_se"), (_NEW, 60)
-    return Finding(between(found, high=1), printed=rises(_printed("se"), "value")["ours"][case], **at(found, case))
+    found, case = growth(rows, "mean_se"), (_NEW, 60)
+    return Finding(between(found, high=1), printed=growth(_printed("se"), "value")["ours"][case], **at(found, case))
 
 
 @rule(
@@ -238,7 +245,9 @@ PAPER = Paper(
     title="The wild bootstrap with LTS and LMS (2015)",
     citation="*Performance of Robust Wild Bootstrap Estimation of Linear Model in the Presence of Outliers and "
     "Heteroscedasticity Errors* (Penerbit Akademia Baru, 2015). Our copy names no authors.",
-    summary="SUMMARY",
+    summary="Least trimmed squares (LTS) and least median of squares (LMS) do report smaller standard errors than the "
+    "MM-estimator, and we get about the printed sizes. But they are smaller than the truth, even in large samples, and "
+    "intervals built on them cover far less often than 95%.",
     terms="Least trimmed squares (LTS), least median of squares (LMS) and MM are estimators that resist outliers. A "
     "wild bootstrap multiplies each residual by a random number, Wu's or Liu's. The four new methods, such as "
     "RWBootLiuLTS, fit and refit by LTS or LMS. The two MM methods, such as RBootLiuMM, fit by MM and refit by least "

@@ -184,7 +184,8 @@ PAPER = Paper(
     title="Intervals for weighted nonlinear MM (Midi 2000)",
     citation="Midi (2000). Bootstrap Methods in a Class of Non-Linear Regression Models. *Pertanika Journal of Science "
     "& Technology* 8(2), 175-189.",
-    summary="SUMMARY",
+    summary="Its weighted MM-estimator works as claimed, and its bias-corrected and accelerated (BCa) interval covers "
+    "adequately. With ten times its data sets, the bootstrap t intervals cover better than BCa.",
     terms="NLLS is nonlinear least squares, and MM an estimator that resists outliers. GNLLS and WMM are the same with "
     "weights for a spread that grows with x. The five bootstrap intervals are the percentile (PB), the bias-corrected "
     "(BCP), the bias-corrected and accelerated (BCa), and two forms of the bootstrap t: the studentized (SPB) and the "
