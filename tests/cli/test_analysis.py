@@ -72,7 +72,7 @@ def test_options_of_the_reader_and_the_method_and_labels(tmp_path, monkeypatch):
     [("", 100, "frb"), ("", 10, "formula"), ("--method huber", 100, "formula"), ("--method lad", 100, "few resamples")],
 )
 def test_large_data_get_a_cheaper_method_and_are_told(monkeypatch, arguments, frb_limit, interval):
-    monkeypatch.setattr(analysis, "RECOMMENDED_UP_TO", 10)
+    monkeypatch.setattr(analysis, "RECOMMENDED_UP_TO", 1)
     monkeypatch.setattr(analysis, "FRB_UP_TO", frb_limit)
     printed = results(f"{STACKLOSS} {arguments}")
     assert printed["interval"] == interval

@@ -22,8 +22,10 @@ def test_a_table_is_rounded_whole_and_escaped():
 
 def test_the_claims_of_a_paper_make_one_row_each(said):
     show.claims("mreg", rules=True)
-    rows = [line for line in said[0].splitlines() if line.startswith("| ")][1:]
-    assert [row.split("**")[-2] for row in rows] == list(rb.claims("mreg").verdict)
+    verdicts, *_, rules = said[0].split("\n\n")
+    claims = rb.claims("mreg", details=True)
+    assert [row.split("**")[-2] for row in verdicts.splitlines()[2:]] == list(claims.verdict)
+    assert [row.split(" | ")[1] for row in rules.splitlines()[2:]] == list(claims.rule)
 
 
 @pytest.mark.parametrize(

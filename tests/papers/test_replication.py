@@ -17,7 +17,7 @@ from rbteach.papers import compare
 from rbteach.papers.claim import VERDICTS
 
 ROOT = Path(__file__).parents[2]
-PRINTED = {"mreg": 24, "medlad": 290, "wild": 996, "wfbp": 280, "wmm": 348}
+PRINTED = {"mreg": 24, "medlad": 296, "wild": 996, "wfbp": 280, "wmm": 348}
 
 
 def test_the_gap_and_agreement_by_hand():

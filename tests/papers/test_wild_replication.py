@@ -14,6 +14,8 @@ X = np.column_stack([np.ones(N), np.random.default_rng(0).standard_normal((N, 2)
 ROOM = np.sqrt(1 - np.diag(X @ np.linalg.pinv(X)))
 TRIPLES = np.random.default_rng(1).random((300, N)).argsort(axis=1)[:, :3]
 INVERSES = np.linalg.inv(X[TRIPLES])
+FOURS = np.random.default_rng(2).random((1000, N)).argsort(axis=1)[:, :4]
+PSEUDO_INVERSES = np.linalg.pinv(X[FOURS])
 
 
 def best(Y, betas, loss, count=1):
@@ -22,8 +24,11 @@ def best(Y, betas, loss, count=1):
 
 
 def lms(Y):
-    """For each row of Y, the best exact fit to three rows."""
-    return best(Y, np.einsum("sij,bsj->bsi", INVERSES, Y[:, TRIPLES]), lambda squares: squares[..., H - 1])[:, 0]
+    """For each row of Y, the best minimax fit to four rows. Exact fits to three understate the standard errors."""
+    r = np.einsum("sij,bsj->bsi", np.eye(4) - X[FOURS] @ PSEUDO_INVERSES, Y[:, FOURS])
+    level = (r**2).sum(axis=2, keepdims=True) / np.abs(r).sum(axis=2, keepdims=True)
+    betas = np.einsum("sij,bsj->bsi", PSEUDO_INVERSES, Y[:, FOURS] - level * np.sign(r))
+    return best(Y, betas, lambda squares: squares[..., H - 1])[:, 0]
 
 
 def lts(Y):

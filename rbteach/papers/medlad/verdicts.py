@@ -50,7 +50,7 @@ def _skewed(load: Load, reading: str) -> pd.DataFrame:
     claim="With slight contamination, least squares does as well as the robust estimators",
     where="Abstract; conclusion 1",
     passes="In each cell with λ ≤ 0.05, its MSE is at most 1.05 times that of each of the three.",
-    measure="least squares / LAD, Model 1, n = 20, λ = 0.01",
+    measure="MSE of least squares / LAD, Model 1, n = 20, λ = 0.01",
     evidence=_accuracy,
     readings=tuple(ERRORS),
 )
@@ -63,7 +63,7 @@ def least_squares_suffices(rows: pd.DataFrame) -> Finding:
     claim="LAD generally has a larger MSE than least squares",
     where="Simulation results",
     passes="In each cell, it has.",
-    measure="least squares / LAD, Model 1, n = 20, λ = 0.1",
+    measure="MSE of least squares / LAD, Model 1, n = 20, λ = 0.1",
     evidence=_accuracy,
     readings=tuple(ERRORS),
 )
@@ -76,7 +76,7 @@ def lad_is_less_accurate(rows: pd.DataFrame) -> Finding:
     claim="GME is the best of the three robust estimators",
     where="Conclusion 2",
     passes="In each cell, its MSE is below that of Padua's estimator, and of LAD.",
-    measure="GME / LAD, Model 1, n = 20, λ = 0.1",
+    measure="MSE of GME / LAD, Model 1, n = 20, λ = 0.1",
     evidence=_accuracy,
     readings=tuple(ERRORS),
 )
@@ -89,7 +89,7 @@ def gme_is_best(rows: pd.DataFrame) -> Finding:
     claim="With moderate and high contamination, the robust estimators beat least squares",
     where="Abstract",
     passes="In each cell with λ ≥ 0.1, the MSE of each of the three is below that of least squares.",
-    measure="least squares / LAD, Model 1, n = 20, λ = 0.2",
+    measure="MSE of least squares / LAD, Model 1, n = 20, λ = 0.2",
     evidence=_accuracy,
     readings=tuple(ERRORS),
 )
@@ -102,7 +102,7 @@ def robust_ones_win(rows: pd.DataFrame) -> Finding:
     claim="Padua's estimator has the largest computational complexity",
     where="Conclusion 3",
     passes="For each model, from n = 10 to 30, its measured time grows by a larger factor than each other estimator's.",
-    measure="its factor / LAD's, Model 4",
+    measure="growth of Padua's time / that of LAD's, Model 4",
     evidence=lambda load, reading: pd.read_csv(COSTS),
     readings=ANY_READING,
 )
@@ -123,7 +123,7 @@ def _variance(rows: pd.DataFrame, methods: tuple[str, ...]) -> Finding:
     where="Experimental set-up; conclusion 4",
     passes="In each cell of Model 1, a coefficient's mean standard error is within a factor of 1.25 of its true "
     "standard deviation.",
-    measure="their ratio for Padua's slope, n = 20, λ = 0.1",
+    measure="standard error / true SD: Padua's slope, n = 20, λ = 0.1",
     evidence=tables.reported,
 )
 def algorithm_1_finds_the_variance(rows: pd.DataFrame) -> Finding:
@@ -134,7 +134,7 @@ def algorithm_1_finds_the_variance(rows: pd.DataFrame) -> Finding:
     claim="Algorithm 2 estimates the variance of GME",
     where="Experimental set-up",
     passes="The same.",
-    measure="their ratio for GME's slope, n = 20, λ = 0.1",
+    measure="standard error / true SD: GME's slope, n = 20, λ = 0.1",
     evidence=tables.reported,
 )
 def algorithm_2_finds_the_variance(rows: pd.DataFrame) -> Finding:
@@ -162,7 +162,7 @@ def correction_helps(rows: pd.DataFrame) -> Finding:
     where="Simulation results",
     passes="At each share from 5% (one row of 20) to 40%, moving the outliers 1,000 times as far out less than doubles "
     "its RMSE.",
-    measure="that factor with one outlier",
+    measure="growth of the RMSE when one outlier is 1,000 times as far out",
     evidence=_breakdown,
     readings=tuple(_GME_FORMS),
 )
@@ -176,7 +176,7 @@ def gme_resists(rows: pd.DataFrame) -> Finding:
     claim="Larger blocks give Padua's estimator more protection against outliers",
     where="Simulation results",
     passes="With 5% to 20% of gross outliers in 20 rows, blocks of 4 and of 10 rows give a lower RMSE than pairs.",
-    measure="blocks of 4 / pairs, 10% outliers",
+    measure="RMSE with blocks of 4 / with pairs, 10% outliers",
     evidence=_of_study("medlad_blocks"),
     readings=ANY_READING,
 )
@@ -189,7 +189,7 @@ def larger_blocks_protect(rows: pd.DataFrame) -> Finding:
 @rule(
     claim="Is GME more accurate than least squares, as its printed MSEs suggest?",
     passes="In each cell, its MSE is at least 5% lower.",
-    measure="GME / least squares, Model 1, n = 20, λ = 0.2",
+    measure="MSE of GME / least squares, Model 1, n = 20, λ = 0.2",
     evidence=_accuracy,
 )
 def gme_beats_least_squares(rows: pd.DataFrame) -> Finding:

@@ -57,7 +57,7 @@ def _on_the_stove_data(numbers: pd.DataFrame, top: str, bottom: str) -> dict[str
     where="Abstract",
     passes=f"At n = {LARGE}, for each estimator, with and without outliers, the mean standard error is still over 5% "
     "from the true standard deviation.",
-    measure="their ratio for the biweight, time, no outliers",
+    measure="standard error / true SD: biweight, time, no outliers",
     evidence=_large,
     readings=_SIMULATED,
 )
@@ -70,7 +70,7 @@ def fixed_weights_are_wrong(rows: pd.DataFrame) -> Finding:
     claim="The bootstrap gives consistent standard errors for M-regression",
     where="Abstract; section 3",
     passes="In the same cases, each bootstrap's mean standard error is within 5% of it.",
-    measure="that ratio for the pairs bootstrap, biweight, time, no outliers",
+    measure="standard error / true SD: pairs, biweight, time, no outliers",
     evidence=_large,
     readings=_SIMULATED,
 )
@@ -83,7 +83,7 @@ def bootstraps_are_right(rows: pd.DataFrame) -> Finding:
     claim="The residual and pairs bootstraps give quite different results",
     where="Sections 3.2 and 4.2",
     passes="On the stove data, a coefficient's two standard errors differ by a factor of over 1.2.",
-    measure="pairs / residual, for time",
+    measure="standard error by pairs / by residuals, for time",
     evidence=tables.numbers,
 )
 def bootstraps_differ(numbers: pd.DataFrame) -> Finding:
@@ -95,7 +95,7 @@ def bootstraps_differ(numbers: pd.DataFrame) -> Finding:
     claim="The bootstraps' standard errors are smaller than the biweight's, so bootstrapping makes it more efficient",
     where="Abstract; section 4.2",
     passes="On the stove data, a bootstrap's standard error is below the biweight's fixed-weight one.",
-    measure="residual bootstrap / fixed weights, for time",
+    measure="standard error by residuals / by fixed weights, for time",
     evidence=tables.numbers,
 )
 def bootstraps_are_smaller(numbers: pd.DataFrame) -> Finding:

@@ -67,7 +67,7 @@ def intervals_find_effects(rows: pd.DataFrame) -> Finding:
     claim="Drawing residuals by their weights keeps outliers out of the resamples",
     where="Abstract; section 3",
     passes="At each n, outliers make up under 1% of a resample, where they are about 5% of the data.",
-    measure="their share, n = 65",
+    measure="share of outliers in a resample, n = 65",
     evidence=_drawn,
     readings=tuple(_KINDS),
 )
@@ -81,7 +81,7 @@ def outliers_are_not_drawn(rows: pd.DataFrame) -> Finding:
     where="Sections 2 and 3",
     passes="With 10% of 60 rows moved by 6 standard deviations, as vertical outliers and as good and bad leverage "
     "points, the bias of a slope of 1 is at most 0.1.",
-    measure="that bias, bad leverage points",
+    measure="bias of a slope of 1, bad leverage points",
     evidence=_estimators,
     readings=tuple(_WM_READINGS),
 )
@@ -94,7 +94,7 @@ def wm_resists(rows: pd.DataFrame) -> Finding:
     claim="WFBP.WM gives an accurate test",
     where="Section 1",
     passes="At each n, it rejects a slope that is zero from 2.5% to 7.5% of the time.",
-    measure="how often it rejects x4, which has leverage points, n = 65",
+    measure="how often a true 0 is rejected: x4, which has leverage points, n = 65",
     evidence=tables.simulation,
 )
 def keeps_its_level(rows: pd.DataFrame) -> Finding:

@@ -65,7 +65,7 @@ def _smaller(rows: pd.DataFrame, measure: str, statistic: str) -> Finding:
     where="Sections 6 and 7",
     passes="At each n, a new method's mean standard error is within a factor of 2 of that of the MM method with the "
     "same multiplier, as all the printed ones are.",
-    measure=f"{_NEW} / RBootLiuMM, n = 60",
+    measure=f"standard error of {_NEW} / RBootLiuMM, n = 60",
     evidence=_simulation,
 )
 def close_without_outliers(rows: pd.DataFrame) -> Finding:
@@ -77,7 +77,7 @@ def close_without_outliers(rows: pd.DataFrame) -> Finding:
     claim="With outliers, the new methods have smaller standard errors, and so a smaller RMSE, than the MM methods",
     where="Abstract; sections 6 and 7",
     passes="In each cell with outliers, a new method's mean standard error is below that of its MM method.",
-    measure=f"{_NEW} / RBootLiuMM, n = 60, 10% outliers",
+    measure=f"standard error of {_NEW} / RBootLiuMM, n = 60, 10% outliers",
     evidence=_simulation,
 )
 def smaller_errors(rows: pd.DataFrame) -> Finding:
@@ -88,7 +88,7 @@ def smaller_errors(rows: pd.DataFrame) -> Finding:
     claim="With outliers, the new methods have a smaller bootstrap bias than the MM methods",
     where="Section 6",
     passes="In each cell with outliers, the mean size of a new method's bootstrap bias is below its MM method's.",
-    measure=f"{_NEW} / RBootLiuMM, n = 60, 10% outliers",
+    measure=f"bias of {_NEW} / RBootLiuMM, n = 60, 10% outliers",
     evidence=_at_full_size,
     readings=tuple(_FULL_SIZE),
 )
@@ -101,7 +101,7 @@ def smaller_bias(rows: pd.DataFrame) -> Finding:
     where="Section 6; Figures 1 to 3",
     passes="From 0 to 20% outliers, at each n, a new method's mean standard error grows by a smaller factor than its "
     "MM method's.",
-    measure=f"the factor for {_NEW} / that for RBootLiuMM, n = 60",
+    measure=f"growth from 0 to 20% outliers for {_NEW} / that for RBootLiuMM, n = 60",
     evidence=_simulation,
 )
 def less_inflated(rows: pd.DataFrame) -> Finding:
@@ -118,7 +118,7 @@ def less_inflated(rows: pd.DataFrame) -> Finding:
     claim="The new methods' standard errors fall as the sample grows",
     where="Section 6",
     passes="At each share of outliers, a new method's mean standard error is lower at n = 100 than at n = 20.",
-    measure=f"that ratio for {_NEW}, 10% outliers",
+    measure=f"standard error at n = 100 / at 20: {_NEW}, 10% outliers",
     evidence=_simulation,
 )
 def fall_with_n(rows: pd.DataFrame) -> Finding:
@@ -134,7 +134,7 @@ def fall_with_n(rows: pd.DataFrame) -> Finding:
     claim="At n = 60 and 100, Liu's multiplier gives the new methods smaller standard errors than Wu's",
     where="Section 6",
     passes="In each such cell with outliers, for LTS and for LMS, the mean standard error is lower with Liu's.",
-    measure=f"{_NEW} / RWBootWuLTS, n = 60, 10% outliers",
+    measure=f"standard error of {_NEW} / RWBootWuLTS, n = 60, 10% outliers",
     evidence=_simulation,
 )
 def liu_is_smallest(rows: pd.DataFrame) -> Finding:
@@ -154,7 +154,7 @@ def liu_is_smallest(rows: pd.DataFrame) -> Finding:
     claim="The new methods' standard errors are asymptotically correct, with equal or unequal variances",
     where="Section 1; step 7",
     passes="At n = 600, a new method's mean standard error is within a factor of 1.25 of its true standard deviation.",
-    measure=f"that ratio for {_NEW}, equal variances",
+    measure=f"standard error / true SD: {_NEW}, n = 600, equal variances",
     evidence=_of_study("wild_limit"),
     readings=tuple(METHOD_READINGS),
 )
@@ -168,7 +168,7 @@ def asymptotically_correct(rows: pd.DataFrame) -> Finding:
     claim="On the body fat data, the new methods have smaller standard errors than the MM methods",
     where="Section 4; Table 1",
     passes="A new method's mean standard error is below that of its MM method.",
-    measure=f"{_NEW} / RBootLiuMM",
+    measure=f"standard error of {_NEW} / RBootLiuMM",
     evidence=_of_study("wild_example"),
     readings=tuple(METHOD_READINGS),
 )
@@ -181,7 +181,7 @@ def smaller_on_body_fat(rows: pd.DataFrame) -> Finding:
     claim="LTS finds about 10% outliers in the body fat data",
     where="Section 4",
     passes="From 5% to 15% of the rows lie beyond 2.5 scales of reweighted LTS, on average over its random starts.",
-    measure="that share",
+    measure="share of the rows flagged",
     evidence=_diagnosis,
     readings=ANY_READING,
 )
@@ -195,7 +195,7 @@ def finds_outliers(rows: pd.DataFrame) -> Finding:
     where="Section 4",
     passes="The modified Goldfeld-Quandt test rejects at 5% when the residuals are shuffled. It fails only if the test "
     "rejects the other way.",
-    measure="the test's statistic",
+    measure="the Goldfeld-Quandt statistic",
     evidence=_diagnosis,
     readings=tuple(_GOLDFELD_QUANDT),
 )
@@ -233,7 +233,7 @@ def mm_methods_cover(rows: pd.DataFrame) -> Finding:
 @rule(
     claim="With outliers, are LTS and LMS truly more accurate than MM on this design?",
     passes="In each cell with outliers, the RMSE about the true coefficients is below MM's.",
-    measure="LTS / MM, n = 60, 10% outliers",
+    measure="RMSE of LTS / MM, n = 60, 10% outliers",
     evidence=_simulation,
 )
 def truly_more_accurate(rows: pd.DataFrame) -> Finding:

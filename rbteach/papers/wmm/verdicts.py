@@ -58,7 +58,7 @@ def _against_bca(load: Load, reading: str) -> pd.DataFrame:
     claim="Up to 20% outliers, the bootstrap and asymptotic standard errors are close to the true standard deviation",
     where="Abstract; conclusion",
     passes="At 0, 10 and 20%, each typical standard error is within a factor of 1.5 of it.",
-    measure="that ratio for the bootstrap: Michaelis-Menten β₀, 20% outliers",
+    measure="bootstrap standard error / true SD: Michaelis-Menten β₀, 20% outliers",
     evidence=tables.simulation,
 )
 def errors_agree(rows: pd.DataFrame) -> Finding:
@@ -71,7 +71,7 @@ def errors_agree(rows: pd.DataFrame) -> Finding:
     claim="Beyond 20% outliers, the bootstrap standard error becomes less reliable",
     where="Conclusion",
     passes="At 30 and 40%, it is further from the true standard deviation than at 20%.",
-    measure="their ratio: Michaelis-Menten β₀, 30% outliers",
+    measure="bootstrap standard error / true SD: Michaelis-Menten β₀, 30% outliers",
     evidence=tables.simulation,
 )
 def bootstrap_breaks(rows: pd.DataFrame) -> Finding:
