@@ -83,7 +83,8 @@ def beside(numbers: pd.DataFrame, table: object, *, ranges: bool = False, **wher
     fixed = [
         labels[key].iloc[0] + " contamination" * (key == "contamination") for key in keys if key not in (*down, across)
     ]
-    return Table(cells, ", ".join([f"Table {table}", *fixed]) + ". A star marks a number that does not agree.")
+    caption = ", ".join([f"Table {table}", *fixed])
+    return Table(cells, f"{caption}. A star marks a gap of over 10% that chance does not explain.")
 
 
 def tables(numbers: pd.DataFrame, *names: object, ranges: bool = False) -> None:

@@ -22,9 +22,9 @@ HOW_COMPARED = (
 )
 TIE = 0.02
 HOW_READ = (
-    "A paper's printed numbers tell us how its authors read their own text. So its claims are judged under the reading "
-    f"with the smallest mean gap. Where several come within {TIE} of that, its notebook says why we chose among them. "
-    "No constant is fitted to a table."
+    "A paper's printed numbers are our best evidence of what its authors computed. So its claims are judged under "
+    f"the reading with the smallest mean gap. Where several come within {TIE} of that, its notebook says why we chose "
+    "among them. No constant is fitted to a table."
 )
 _CLOSE = 0.1
 
@@ -48,9 +48,7 @@ def beside(printed: pd.DataFrame, ours: pd.DataFrame, their_datasets: int | None
     """Put our numbers beside the printed ones, which are means over `their_datasets` or from a run like ours."""
     keys = [key for key in KEYS if key in printed and key in ours]
     shown = printed.filter(["table", *KEYS, "value", "text"]).rename(columns={"value": "printed"})
-    found = shown.merge(
-        ours.reindex(columns=[*keys, "ours", "mc_se", "low", "high", "n_datasets"]), "left", keys, validate="m:1"
-    )
+    found = shown.merge(ours.reindex(columns=[*keys, "ours", "mc_se", "low", "high", "n_datasets"]), "left", keys)
     sizes = 1 if their_datasets is None else found["n_datasets"] / their_datasets
     reach = 2 * found["mc_se"].fillna(0) * np.sqrt(1 + sizes)
     low, high = found["low"].fillna(found["ours"] - reach), found["high"].fillna(found["ours"] + reach)

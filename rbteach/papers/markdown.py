@@ -82,7 +82,7 @@ def reproduction(tables: pd.DataFrame) -> str:
             name,
             row["reproduced"],
             row["numbers"],
-            f"{row['agree']:.0%}",
+            f"{row['agree']:.1%}",
             f"{row['within_a_factor_of_2']:.0%}",
             f"{row['gap']:.2f}",
         ]

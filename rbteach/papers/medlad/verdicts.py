@@ -17,7 +17,7 @@ COSTS = STORED / "medlad_costs.csv"  # `python -m benchmarks.medlad_costs` write
 _CELL = ["model", "n", "contamination"]
 _SLIGHT, _HEAVY = SHARES[:2], SHARES[2:]
 _GME_FORMS = {"leave-one-out samples": "gme", "bootstrap samples": "gme bootstrap"}
-_CORRECTIONS = {"equation 21": "algorithm 1", "without the factor n − 1": "bootstrap"}
+_CORRECTIONS = {"equation 21": "algorithm 1", "the usual correction": "bootstrap"}
 
 
 def _accuracy(load: Load, reading: str) -> pd.DataFrame:
@@ -142,7 +142,7 @@ def algorithm_2_finds_the_variance(rows: pd.DataFrame) -> Finding:
 
 
 @rule(
-    claim="The bootstrap's correction makes an estimator less biased",
+    claim="Its bootstrap correction, with the factor n − 1, makes an estimator less biased",
     where="Equation 21; conclusion 4",
     passes="With skewed errors, at n = 10 and 20, it shrinks the true bias of Padua's intercept, and of LAD's.",
     measure="the size of LAD's bias after / before, n = 10",
@@ -232,7 +232,8 @@ PAPER = Paper(
     "median estimator (GME), whose reported variance is a tiny part of the true one.",
     terms="LAD is least absolute deviations. Padua's estimator is the median of the exact fits to small sets of rows, "
     "and the generalised median estimator (GME) the median of the least-squares fits that each leave out one row. "
-    "λ is the contamination, MSE the mean squared error about the true coefficients, and RMSE its root.",
+    "Models 1 to 4 have one to four regressors. λ is the contamination, "
+    "MSE the mean squared error about the true coefficients, and RMSE its root.",
     lesson=4,
     readings=tables.READINGS,
     numbers=tables.numbers,

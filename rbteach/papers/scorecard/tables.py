@@ -1,4 +1,4 @@
-"""The scorecard's results as small tables, judged by two targets that were fixed before the studies ran."""
+"""The scorecard's results as small tables, judged by coverage and by width."""
 
 import numpy as np
 import pandas as pd

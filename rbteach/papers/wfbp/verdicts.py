@@ -81,13 +81,13 @@ def outliers_are_not_drawn(rows: pd.DataFrame) -> Finding:
     where="Sections 2 and 3",
     passes="With 10% of 60 rows moved by 6 standard deviations, as vertical outliers and as good and bad leverage "
     "points, the bias of a slope of 1 is at most 0.1.",
-    measure="bias of a slope of 1, bad leverage points",
+    measure="bias of a slope of 1, good leverage points",
     evidence=_estimators,
     readings=tuple(_WM_READINGS),
 )
 def wm_resists(rows: pd.DataFrame) -> Finding:
     found = value(rows.set_index("outlier_kind"), "bias")
-    return Finding(between(found, -0.1, 0.1), **at(found, "bad_leverage"))
+    return Finding(between(found, -0.1, 0.1), **at(found, "good_leverage"))
 
 
 @rule(

@@ -195,7 +195,7 @@ def finds_outliers(rows: pd.DataFrame) -> Finding:
     where="Section 4",
     passes="The modified Goldfeld-Quandt test rejects at 5% when the residuals are shuffled. It fails only if the test "
     "rejects the other way.",
-    measure="the Goldfeld-Quandt statistic",
+    measure="the Goldfeld-Quandt statistic, which shuffling does not find significant",
     evidence=_diagnosis,
     readings=tuple(_GOLDFELD_QUANDT),
 )

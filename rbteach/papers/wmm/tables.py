@@ -47,7 +47,7 @@ def _typical(measured: pd.DataFrame, procedure: str, by_means: bool) -> pd.DataF
         for name, (source, unit) in sources.items()
         for suffix in ("", "_mc_se")
     }
-    return rows.assign(**columns)
+    return rows.assign(**columns, estimator=rows["estimator"].where(rows["procedure"] != procedure, "WMM"))
 
 
 def procedure_of(reading: str) -> str:
