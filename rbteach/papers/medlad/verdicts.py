@@ -1,6 +1,5 @@
 """The paper's claims and our own questions. An MSE here is the true one, averaged over the coefficients."""
 
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -34,8 +33,8 @@ def _mse_ratios(rows: pd.DataFrame, **where: Any) -> dict[str, Any]:
     return value(select(rows, **where).set_index(["second", *_CELL]), "ratio")
 
 
-def _of_study(name: str) -> Callable[[Load, str], pd.DataFrame]:
-    return lambda load, _: load(name).averages
+def _blocks(load: Load, _: str) -> pd.DataFrame:
+    return load("medlad_blocks").averages
 
 
 def _breakdown(load: Load, reading: str) -> pd.DataFrame:
@@ -112,8 +111,12 @@ def padua_costs_most(rows: pd.DataFrame) -> Finding:
     return Finding([between(values, 1) for values in found.values()], **at(found["lad"], 4))
 
 
+def _cases(rows: pd.DataFrame, methods: tuple[str, ...]) -> pd.DataFrame:
+    return select(rows, procedure=methods).set_index(["procedure", "n", "contamination", "coefficient"])
+
+
 def _variance(rows: pd.DataFrame, methods: tuple[str, ...]) -> Finding:
-    rows = select(rows, procedure=methods).set_index(["procedure", "n", "contamination", "coefficient"])
+    rows = _cases(rows, methods)
     found = ratio(rows, "mean_se", rows, "true_sd")
     return Finding(between(found, 0.8, 1.25), **at(found, (methods[0], 20, 0.1, "x1")))
 
@@ -177,7 +180,7 @@ def gme_resists(rows: pd.DataFrame) -> Finding:
     where="Simulation results",
     passes="With 5% to 20% of gross outliers in 20 rows, blocks of 4 and of 10 rows give a lower RMSE than pairs.",
     measure="RMSE with blocks of 4 / with pairs, 10% outliers",
-    evidence=_of_study("medlad_blocks"),
+    evidence=_blocks,
     readings=ANY_READING,
 )
 def larger_blocks_protect(rows: pd.DataFrame) -> Finding:
@@ -198,8 +201,7 @@ def gme_beats_least_squares(rows: pd.DataFrame) -> Finding:
 
 
 def _covers(rows: pd.DataFrame, methods: tuple[str, ...]) -> Finding:
-    rows = select(rows, procedure=methods).set_index(["procedure", "n", "contamination", "coefficient"])
-    found = value(rows, "coverage")
+    found = value(_cases(rows, methods), "coverage")
     return Finding(between(found, 0.92), **at(found, (methods[0], 20, 0.1, "x1")))
 
 

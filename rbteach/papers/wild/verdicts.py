@@ -54,6 +54,12 @@ def _over_mm(rows: pd.DataFrame, measure: str, case: list[str] = _CASE) -> dict[
     return ratio(select(rows, method=PROPOSED).set_index(case), measure, pd.concat(old).set_index(case), measure)
 
 
+def _below_one(rows: pd.DataFrame, ratios: Callable[[pd.DataFrame, str], dict[str, Any]], case: Any) -> Finding:
+    """Check that some ratios of the mean standard errors are below 1, and show one beside the printed one."""
+    found = ratios(rows, "mean_se")
+    return Finding(between(found, high=1), printed=ratios(_printed("se"), "value")["ours"][case], **at(found, case))
+
+
 def _smaller(rows: pd.DataFrame, measure: str, statistic: str) -> Finding:
     found = _over_mm(select(rows, contamination=SHARES[1:]), measure)
     printed = _over_mm(_printed(statistic), "value")["ours"][_SHOWN]
@@ -110,8 +116,7 @@ def less_inflated(rows: pd.DataFrame) -> Finding:
         factors = pd.DataFrame(ratio(most, measure, none, measure)).set_axis(["factor", "factor_mc_se"], axis=1)
         return _over_mm(factors.reset_index(), "factor", _CASE[:2])
 
-    found, case = growth(rows, "mean_se"), (_NEW, 60)
-    return Finding(between(found, high=1), printed=growth(_printed("se"), "value")["ours"][case], **at(found, case))
+    return _below_one(rows, growth, (_NEW, 60))
 
 
 @rule(
@@ -126,8 +131,7 @@ def fall_with_n(rows: pd.DataFrame) -> Finding:
         first, last = (select(table, method=PROPOSED, n=n).set_index(["method", "contamination"]) for n in (20, 100))
         return ratio(last, measure, first, measure)
 
-    found, case = fall(rows, "mean_se"), (_NEW, 0.1)
-    return Finding(between(found, high=1), printed=fall(_printed("se"), "value")["ours"][case], **at(found, case))
+    return _below_one(rows, fall, (_NEW, 0.1))
 
 
 @rule(
@@ -144,10 +148,7 @@ def liu_is_smallest(rows: pd.DataFrame) -> Finding:
         wu = table[~is_liu].assign(method=table["method"].str.replace("Wu", "Liu"))
         return ratio(table[is_liu].set_index(_CASE), measure, wu.set_index(_CASE), measure)
 
-    found = over_wu(rows, "mean_se")
-    return Finding(
-        between(found, high=1), printed=over_wu(_printed("se"), "value")["ours"][_SHOWN], **at(found, _SHOWN)
-    )
+    return _below_one(rows, over_wu, _SHOWN)
 
 
 @rule(
